@@ -1,0 +1,1 @@
+"""Admitting requests one by one, with best-effort traffic and shared backups."""

@@ -1,0 +1,1 @@
+"""The functions that `tollnet` exports, a file for each group."""

@@ -1,0 +1,92 @@
+"""The entry point: finds the command, and turns errors into one message and an exit status."""
+
+import os
+import sys
+import warnings
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from tollnet import __version__
+from tollnet.model.errors import TollnetError, TollnetWarning
+
+# Heading in --help -> command -> its module. The module has a function or a Typer group of the command's name.
+COMMANDS = {
+    "Compute": {
+        "run": "running",
+        "solve": "solving",
+        "trees": "trees",
+        "paths": "paths",
+        "simulate": "admission",
+        "design": "design",
+        "failures": "failures",
+    },
+    "Run a live network": {
+        "up": "running",
+        "agent": "running",
+        "coordinator": "running",
+        "broker": "running",
+        "compose": "deploying",
+    },
+    "Ask and change a live network": dict.fromkeys(("status", "show", "trace", "link", "request"), "live"),
+    "Files": {
+        "convert": "convert",
+        "generate": "generate",
+        "check": "checking",
+        "report": "reporting",
+        "export": "trees",
+    },
+}
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"tollnet {__version__}")
+        raise typer.Exit
+
+
+def _top(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
+) -> None:
+    """Emulate distributed traffic engineering: routers price links and place LSPs over MQTT."""
+
+
+def build_app(wanted: str | None = None) -> typer.Typer:
+    """The whole command line or, for a quick start, only the command `wanted`."""
+    app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, callback=_top)
+    rows = [(name, module, heading) for heading, group in COMMANDS.items() for name, module in group.items()]
+    for name, module, heading in [row for row in rows if row[0] == wanted] or rows:
+        if not find_spec(f"tollnet.cli.{module}"):
+            continue
+        command = getattr(import_module(f"tollnet.cli.{module}"), name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name, rich_help_panel=heading)
+        else:
+            app.command(name, rich_help_panel=heading)(command)
+    return app
+
+
+def _note(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"tollnet: note: {message}", file=sys.stderr)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", TollnetWarning)
+        warnings.showwarning = _note
+        try:
+            build_app(arguments[0] if arguments else None)(arguments, prog_name="tollnet")
+        except TollnetError as error:
+            print(f"tollnet: {error}", file=sys.stderr)
+            sys.exit(error.exit_status)
+        except KeyboardInterrupt:
+            sys.exit(130)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(1)

@@ -1,0 +1,41 @@
+"""Options that several commands have, and how a result is shown."""
+
+import math
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tollnet.model.errors import InputError
+from tollnet.model.files import require_folder
+from tollnet.model.result import Result, dump_json
+
+
+def _writable(folder: Path | None) -> Path | None:
+    if folder is not None:
+        require_folder(folder)
+    return folder
+
+
+def finite(parameter: typer.CallbackParam, value: float | None) -> float | None:
+    """A callback for options of type float, which would else take `nan` and `inf`."""
+    if value is not None and not (math.isfinite(value) and value >= 0):
+        raise InputError(parameter.opts[0], f"{value} is not a finite number of at least 0")
+    return value
+
+
+Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", callback=_writable, help="Store the result here.")]
+Seed = Annotated[int, typer.Option("--seed", min=0, max=2**63 - 1, metavar="N", help="Seed of every random choice.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result alone, as JSON.")]
+TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="S", callback=finite, help="Seconds for the MILP.")]
+
+
+def emit(result: Result, show: Callable[[Result], None], *, as_json: bool, out: Path | None) -> None:
+    if as_json:
+        sys.stdout.write(dump_json(result.to_dict()))
+    else:
+        show(result)
+    if out is not None:
+        print(f"Stored in {out}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Scenarios, networks as arrays, units and results. Knows nothing of the other packages."""

@@ -1,0 +1,125 @@
+"""A network as arrays, for the kernels."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tollnet.model.scenario import Link, Scenario
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+Direction = tuple[int, str, str, Link]
+"""The link's index, the router it leaves, the router it enters, and its figures."""
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Routers sorted by name, and their arcs (the usable directions of links) sorted by router and link index.
+
+    The order depends on the topology alone, so routers that learn it in pieces all build the same arrays.
+    A router that is down is there, without arcs. An arc may have a capacity of 0.
+    """
+
+    names: tuple[str, ...]
+    links: tuple[Link, ...]
+    """By arc: the link that it is a direction of."""
+    link: Ints
+    src: Ints
+    dst: Ints
+    capacity: Floats
+    delay: Floats
+    first_out: Ints
+    """The arcs that leave router `n` are `range(first_out[n], first_out[n + 1])`."""
+    first_in: Ints
+    in_arcs: Ints
+    """The arcs that enter router `n` are `in_arcs[first_in[n]:first_in[n + 1]]`."""
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Network":
+        down = {node.id for node in scenario.nodes if not node.up}
+        usable = (d for d in directions(scenario.links) if d[3].up and d[1] not in down and d[2] not in down)
+        return cls.build((node.id for node in scenario.nodes), usable)
+
+    @classmethod
+    def build(cls, routers: Iterable[str], arcs: Iterable[Direction]) -> "Network":
+        names = tuple(sorted(routers))
+        index = {name: n for n, name in enumerate(names)}
+        ordered = sorted(arcs, key=lambda arc: (arc[1], arc[0]))
+        src = np.array([index[arc[1]] for arc in ordered], np.int64)
+        dst = np.array([index[arc[2]] for arc in ordered], np.int64)
+        in_arcs = np.argsort(dst, kind="stable")
+        return cls(
+            names=names,
+            links=tuple(arc[3] for arc in ordered),
+            link=np.array([arc[0] for arc in ordered], np.int64),
+            src=src,
+            dst=dst,
+            capacity=np.array([arc[3].capacity for arc in ordered], np.float64),
+            delay=np.array([arc[3].delay for arc in ordered], np.float64),
+            first_out=np.searchsorted(src, np.arange(len(names) + 1)),
+            first_in=np.searchsorted(dst[in_arcs], np.arange(len(names) + 1)),
+            in_arcs=in_arcs,
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self.names)
+
+    @property
+    def arcs(self) -> int:
+        return len(self.src)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: n for n, name in enumerate(self.names)}
+
+    @cached_property
+    def keys(self) -> list[tuple[int, str]]:
+        """By arc: its name outside this process, `(link, src)`."""
+        return [(link, self.names[src]) for link, src in zip(self.link.tolist(), self.src.tolist(), strict=True)]
+
+    @cached_property
+    def arc_of(self) -> dict[tuple[int, str], int]:
+        return {key: arc for arc, key in enumerate(self.keys)}
+
+    @cached_property
+    def cost(self) -> Floats:
+        return np.array([link.cost for link in self.links], np.float64)
+
+    def allowed(self, exclude: Iterable[str]) -> Flags:
+        """By arc: it is in none of these admin groups."""
+        groups = frozenset(exclude)
+        if not groups:
+            return np.ones(self.arcs, np.bool_)
+        return np.array([groups.isdisjoint(link.groups) for link in self.links], np.bool_)
+
+    def route(self, arcs: Sequence[int] | Ints) -> dict[str, Any]:
+        """The `path` and `links` of a result entry."""
+        if not len(arcs):
+            return {"path": [], "links": []}
+        keys = [self.keys[arc] for arc in arcs]
+        return {"path": [*(src for _, src in keys), self.names[self.dst[arcs[-1]]]], "links": [k for k, _ in keys]}
+
+    def price_rows(self, prices: Floats) -> list[dict[str, Any]]:
+        """The `prices` of a result."""
+        rows = zip(self.keys, self.dst.tolist(), prices.tolist(), strict=True)
+        return [{"link": link, "src": src, "dst": self.names[dst], "price": price} for (link, src), dst, price in rows]
+
+    def prices_from(self, rows: Iterable[dict[str, Any]]) -> Floats:
+        """The inverse of `price_rows`. An arc without a row is free."""
+        given = {(row["link"], row["src"]): row["price"] for row in rows}
+        return np.array([given.get(key, 0.0) for key in self.keys], np.float64)
+
+
+def directions(links: Iterable[Link]) -> Iterable[Direction]:
+    """Every direction of every link, up or down."""
+    for index, link in enumerate(links):
+        yield index, link.src, link.dst, link
+        if not link.directed:
+            yield index, link.dst, link.src, link

@@ -1,0 +1,1 @@
+"""Shortest, widest and delay-bounded path searches."""

@@ -1,0 +1,63 @@
+"""How kernels are compiled, and the two small tools that they share: a heap and seeded draws."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numba import njit
+
+from tollnet.model.network import Floats, Ints
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compiled on first use and cached on disk. No fastmath: every router must compute the same bits."""
+    return cast(F, njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def leaf(function: F) -> F:
+    """A kernel that allocates nothing, and so can skip the reference counting of its arrays."""
+    return cast(F, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+
+
+@leaf
+def heap_push(keys: Floats, ties: Floats, items: Ints, size: int, key: float, tie: float, item: int) -> int:
+    """Add to a binary heap ordered by key, then tie. Returns the new size; the least entry is at index 0."""
+    at = size
+    while at > 0:
+        above = (at - 1) >> 1
+        if keys[above] < key or (keys[above] == key and ties[above] <= tie):
+            break
+        keys[at], ties[at], items[at] = keys[above], ties[above], items[above]
+        at = above
+    keys[at], ties[at], items[at] = key, tie, item
+    return size + 1
+
+
+@leaf
+def heap_pop(keys: Floats, ties: Floats, items: Ints, size: int) -> int:
+    """Remove the entry at index 0. Returns the new size."""
+    size -= 1
+    key, tie, item = keys[size], ties[size], items[size]
+    at, below = 0, 1
+    while below < size:
+        right = below + 1
+        if right < size and (keys[right] < keys[below] or (keys[right] == keys[below] and ties[right] < ties[below])):
+            below = right
+        if key < keys[below] or (key == keys[below] and tie <= ties[below]):
+            break
+        keys[at], ties[at], items[at] = keys[below], ties[below], items[below]
+        at, below = below, 2 * below + 1
+    keys[at], ties[at], items[at] = key, tie, item
+    return size
+
+
+@leaf
+def draw(first: int, second: int) -> float:
+    """A number in [0, 1) that depends on its arguments alone (the SplitMix64 finaliser), so any router can repeat it."""
+    bits = np.uint64(first) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(second) * np.uint64(0xD1342543DE82EF95)
+    bits += np.uint64(0x2545F4914F6CDD1D)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) / 9007199254740992.0

@@ -1,0 +1,1 @@
+"""Placing LSPs: the central answers, and the steps that routers take against link prices."""

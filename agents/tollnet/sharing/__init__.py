@@ -1,0 +1,1 @@
+"""Least-cost design for traffic classes that share bandwidth."""

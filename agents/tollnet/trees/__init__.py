@@ -1,0 +1,1 @@
+"""Loop-free forwarding trees, one for each destination."""
