@@ -18,7 +18,7 @@ def kernel(function: F) -> F:
 
 def leaf(function: F) -> F:
     """A kernel that allocates nothing, and so can skip the reference counting of its arrays."""
-    return cast(F, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    return cast(F, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))  # type: ignore[call-overload]
 
 
 @leaf
