@@ -1,0 +1,88 @@
+"""A placement, and its form in a result."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from tollnet.model.network import Floats, Network
+from tollnet.model.scenario import Demand, tidy
+from tollnet.placement.pricing import cheapest_paths
+from tollnet.placement.requests import Requests
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """By request, in the order given: its rate (0: refused) and its arcs. The LP has rates but no paths."""
+
+    rates: Sequence[float]
+    paths: Sequence[Sequence[int]] | None
+    bound: float | None = None
+    prices: Floats | None = None
+    """By arc: the prices that prove the bound, if any do."""
+    proved: bool = False
+    """No answer to the same problem is better."""
+    rounds: int = 0
+    extra: dict[str, Any] = field(default_factory=dict)
+    """Further keys for the result's `placement`."""
+
+
+def objective(demands: Sequence[Demand], rates: Sequence[float]) -> float:
+    """(1.1)."""
+    return tidy(math.fsum(demand.priority * rate for demand, rate in zip(demands, rates, strict=True)))
+
+
+def tally(demands: Sequence[Demand], rates: Sequence[float]) -> dict[str, int]:
+    """How many requests are carried in full, lowered and refused."""
+    pairs = [(demand.rate, rate) for demand, rate in zip(demands, rates, strict=True)]
+    refused = sum(rate <= wanted * 1e-9 for wanted, rate in pairs if wanted)
+    carried = sum(rate >= wanted * (1 - 1e-9) for wanted, rate in pairs)
+    return {"carried": carried, "lowered": len(pairs) - carried - refused, "refused": refused}
+
+
+def refusals(net: Network, demands: Sequence[Demand]) -> list[str | None]:
+    """Why each request would be refused: it has no path, none within its limits, or else no room."""
+
+    def has_path(asked: Sequence[Demand]) -> list[bool]:
+        cost, _ = cheapest_paths(net, Requests.of(net, asked), np.zeros(net.arcs), np.ones(len(asked)))
+        return np.isfinite(cost).tolist()
+
+    within = has_path(demands)
+    at_all = has_path([replace(demand, max_delay=None, max_hops=None) for demand in demands])
+    return [
+        None if not demand.rate else "capacity" if fits else "delay" if reaches else "unreachable"
+        for demand, fits, reaches in zip(demands, within, at_all, strict=True)
+    ]
+
+
+def lsp_rows(
+    net: Network, demands: Sequence[Demand], rates: Sequence[float], paths: Sequence[Sequence[int]]
+) -> list[dict[str, Any]]:
+    reasons = iter(refusals(net, [demand for demand, rate in zip(demands, rates, strict=True) if not rate]))
+    return [
+        {
+            "demand": demand.id,
+            "rate": tidy(float(rate)),
+            **net.route(path if rate else ()),
+            "reason": None if rate else next(reasons),
+        }
+        for demand, rate, path in zip(demands, rates, paths, strict=True)
+    ]
+
+
+def placement_part(net: Network, demands: Sequence[Demand], method: str, placement: Placement) -> dict[str, Any]:
+    """The `placement` of result.json."""
+    return {
+        "method": method,
+        "objective": objective(demands, placement.rates),
+        "bound": placement.bound,
+        "proved": placement.proved,
+        "rounds": placement.rounds,
+        **tally(demands, placement.rates),
+        "relaxed": None,
+        **placement.extra,
+        "prices": None if placement.prices is None else net.price_rows(placement.prices),
+        "lsps": None if placement.paths is None else lsp_rows(net, demands, placement.rates, placement.paths),
+    }
