@@ -1,0 +1,79 @@
+"""Routing that ignores the traffic: the SP, WSP and BSP trees, and ECMP."""
+
+import numpy as np
+
+from tollnet.model.network import Floats, Ints, Network
+from tollnet.paths.kernel import kernel
+from tollnet.paths.shortest import Graph, backward, dijkstra, new_tree
+
+METHODS = ("sp", "wsp", "bsp")
+
+
+def inverse_capacity(net: Network) -> Floats:
+    """BSP's weight w(i, j) = 1 / c_ij. It is infinite, which forbids the arc, only for a capacity of 0."""
+    return np.where(net.capacity > 0, 1 / np.maximum(net.capacity, 1e-300), np.inf)
+
+
+def shortest_trees(net: Network, method: str) -> Ints:
+    """By destination and router: the next arc. Each tree grows outward from its destination, so next hops agree."""
+    if method == "bsp":
+        return cheapest_trees(net, inverse_capacity(net), np.arange(net.size))[0]
+    return _widest_shortest(backward(net), net.capacity if method == "wsp" else np.sign(net.capacity))
+
+
+def cheapest_trees(net: Network, prices: Floats, destinations: Ints) -> tuple[Ints, Floats]:
+    """By entry of `destinations` and router: the next arc of the cheapest way, and its price (0 if there is none)."""
+    return _cheapest(backward(net), np.where(net.capacity > 0, prices, np.inf), destinations)
+
+
+@kernel
+def _cheapest(graph: Graph, weight: Floats, destinations: Ints) -> tuple[Ints, Floats]:
+    shape = len(destinations), len(graph.first) - 1
+    trees, paid, tree, hop = np.empty(shape, np.int64), np.empty(shape), new_tree(graph), np.ones(len(weight))
+    for row in range(len(destinations)):
+        dijkstra(graph, weight, hop, destinations[row], np.int64(-1), np.inf, tree)
+        for router in range(shape[1]):
+            trees[row, router] = tree.via[router]
+            paid[row, router] = tree.distance[router] if tree.via[router] >= 0 else 0.0
+    return trees, paid
+
+
+@kernel
+def _widest_shortest(graph: Graph, capacity: Floats) -> Ints:
+    size = len(graph.first) - 1
+    trees, width = np.empty((size, size), np.int64), np.empty(size)
+    hops, queue = np.empty(size, np.int64), np.empty(size, np.int64)
+    for destination in range(size):
+        for router in range(size):
+            trees[destination, router], hops[router], width[router] = -1, size, 0.0
+        queue[0], hops[destination], width[destination] = destination, 0, np.inf
+        done, queued = 0, 1
+        while done < queued:
+            near = queue[done]
+            done += 1
+            for slot in range(graph.first[near], graph.first[near + 1]):
+                arc = graph.arcs[slot]
+                far, through = graph.far[arc], min(width[near], capacity[arc])
+                if hops[far] > hops[near] and through > width[far]:
+                    if hops[far] == size:
+                        queue[queued] = far
+                        queued += 1
+                    trees[destination, far], hops[far], width[far] = arc, hops[near] + 1, through
+    return trees
+
+
+def ecmp_loads(net: Network, traffic: Floats) -> Floats:
+    """By arc: the load when every router splits evenly over all its links that lie on a way of fewest hops."""
+    loads, destinations = np.zeros(net.arcs), np.flatnonzero(traffic.any(axis=1))
+    trees, distances = cheapest_trees(net, np.ones(net.arcs), destinations)
+    for destination, tree, hops in zip(destinations, trees, distances, strict=True):
+        reaches = tree >= 0
+        reaches[destination] = True
+        arcs = np.flatnonzero((net.capacity > 0) & reaches[net.dst] & (hops[net.src] == hops[net.dst] + 1))
+        ways, flow = np.bincount(net.src[arcs], minlength=net.size), traffic[destination].copy()
+        for level in range(int(hops.max()), 0, -1):
+            layer = arcs[hops[net.src[arcs]] == level]
+            sent = flow[net.src[layer]] / ways[net.src[layer]]
+            loads[layer] += sent
+            np.add.at(flow, net.dst[layer], sent)
+    return loads
