@@ -1,10 +1,12 @@
 """Linear and mixed-integer programs from arrays, solved by HiGHS: quietly, on time, and open to interruption."""
 
+import copy
+import functools
 import math
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import highspy
@@ -13,18 +15,14 @@ from numpy.typing import ArrayLike
 
 from tollnet.model.errors import NoAnswer
 from tollnet.model.network import Floats, Ints
+from tollnet.placement.apart import POLL, Tell, call_apart
+from tollnet.placement.cancelling import heed
 
-_POLL = 0.05
+_APART = 10_000
+"""In entries. HiGHS can be deaf for many seconds in a MILP, so a larger one gets a process that can be ended."""
+_GRACE = 0.4
+"""Seconds. HiGHS hands in a heuristic's best find only as it winds down, so it is asked to stop a little early."""
 _Status = highspy.HighsModelStatus
-
-
-class Cancelled(NoAnswer):
-    """Another thread set the event that was given as `cancel`."""
-
-
-def heed(cancel: threading.Event | None) -> None:
-    if cancel is not None and cancel.is_set():
-        raise Cancelled("the solve was cancelled")
 
 
 @dataclass(frozen=True)
@@ -84,8 +82,34 @@ class Program:
         **options: Any,
     ) -> Answer:
         """`start` is a feasible value for every column; `options` are HiGHS's own. Raises Cancelled on `cancel`."""
-        deadline = time.monotonic() + time_limit
         heed(cancel)
+        if not self._integer:
+            return self._solve_here(time_limit, start, options, cancel, None)
+        twin = copy.copy(self)  # a MILP starts afresh each time, so this one keeps its arrays
+        twin._columns, twin._rows, twin._entries = list(self._columns), list(self._rows), list(self._entries)
+        if sum(len(batch[0]) for batch in self._entries) <= _APART:
+            return twin._solve_here(time_limit, start, options, cancel, None)
+        task = functools.partial(
+            twin._solve_until, time.time() + max(0.9 * time_limit, time_limit - _GRACE), start, options
+        )
+        answer = call_apart(task, time_limit + _GRACE, cancel) or Answer()
+        if answer.values is None and start is not None and not answer.infeasible:
+            cost = np.concatenate([batch[0] for batch in self._columns])
+            return replace(answer, values=np.asarray(start, np.float64), objective=float(cost @ start))
+        return answer
+
+    def _solve_until(self, clock: float, start: Floats | None, options: dict[str, Any], tell: Tell) -> Answer:
+        return self._solve_here(clock - time.time(), start, options, None, tell)
+
+    def _solve_here(
+        self,
+        time_limit: float,
+        start: Floats | None,
+        options: dict[str, Any],
+        cancel: threading.Event | None,
+        tell: Tell | None,
+    ) -> Answer:
+        deadline = time.monotonic() + time_limit
         self._load()
         highs = self._highs
         if not self.columns:
@@ -99,6 +123,8 @@ class Program:
             _must(highs.setOptionValue(name, value), f"option {name}")
         if start is not None:
             highs.setSolution(self.columns, np.arange(self.columns, dtype=np.int32), np.asarray(start, np.float64))
+        if tell is not None:
+            _report_progress(highs, tell)
         _run(highs, cancel)
         return _answer(highs, integer=self._integer)
 
@@ -123,7 +149,9 @@ class Program:
 
 
 def _take(batches: list[list[Any]], *kinds: type) -> list[Any]:
-    joined = [np.concatenate([[], *(batch[at] for batch in batches)]).astype(kind) for at, kind in enumerate(kinds)]
+    joined: list[Any] = [
+        np.concatenate([[], *(batch[at] for batch in batches)]).astype(kind) for at, kind in enumerate(kinds)
+    ]
     batches.clear()
     return joined
 
@@ -143,6 +171,27 @@ def _must(status: Any, what: str) -> None:
         raise NoAnswer(f"HiGHS refused the model's {what}; are the figures many orders of magnitude apart?")
 
 
+def _report_progress(highs: Any, tell: Tell) -> None:
+    """Tell each better solution and, about once a second, the bound."""
+    best, told = Answer(), time.monotonic()
+
+    def improved(event: Any) -> None:
+        nonlocal best
+        found = event.data_out
+        best = replace(best, values=np.array(found.mip_solution), objective=found.objective_function_value)
+        tell(best)
+
+    def bounded(event: Any) -> None:
+        nonlocal best, told
+        bound = event.data_out.mip_dual_bound
+        if math.isfinite(bound) and bound != best.bound and (best.bound is None or time.monotonic() > told + 1):
+            best, told = replace(best, bound=bound), time.monotonic()
+            tell(best)
+
+    highs.cbMipImprovingSolution.subscribe(improved)
+    highs.cbMipInterrupt.subscribe(bounded)
+
+
 def _run(highs: Any, cancel: threading.Event | None) -> None:
     """Solve in another thread, so that this one still sees Ctrl-C and `cancel`."""
     stop = threading.Event()
@@ -157,7 +206,7 @@ def _run(highs: Any, cancel: threading.Event | None) -> None:
         with ThreadPoolExecutor(1) as pool:
             try:
                 running = pool.submit(highs.run)
-                while not wait([running], _POLL).done:
+                while not wait([running], POLL).done:
                     heed(cancel)
                 running.result()
             finally:
