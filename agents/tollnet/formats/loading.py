@@ -1,26 +1,97 @@
-"""From a file or a name to a checked scenario."""
+"""From a file, a name or data to a checked scenario."""
 
-import json
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-import yaml
-
-from tollnet.model.errors import InputError, unknown
-from tollnet.model.parse import parse_scenario
+from tollnet.formats.adjusting import adjust
+from tollnet.formats.completing import complete
+from tollnet.formats.detecting import read_file
+from tollnet.formats.draft import Draft, File, Plain, counted
+from tollnet.formats.joining import join
+from tollnet.formats.named import is_backbone, read_backbone, shipped
+from tollnet.formats.options import Options
+from tollnet.formats.traffic import make_traffic
+from tollnet.model.errors import InputError, unknown, warn
+from tollnet.model.parse import MAX_NAME, key_path, parse_scenario
 from tollnet.model.scenario import Scenario
 
-
-def shipped() -> dict[str, Path]:
-    """The scenarios in the wheel or, in a checkout, in topologies/."""
-    package = Path(__file__).resolve().parents[1]
-    folders = (package / "topologies", package.parents[1] / "topologies")
-    return {path.stem: path for path in sorted(next(f for f in folders if f.is_dir()).glob("*.json"))}
+Source = Scenario | Mapping[str, Any] | str | Path
 
 
-def load_scenario(source: str | Path) -> Scenario:
-    path = Path(source) if Path(source).is_file() else shipped().get(str(source))
-    if path is None:
-        raise InputError(source, unknown("file or scenario", str(source), shipped()))
-    text = path.read_text(encoding="utf-8-sig")
-    data = json.loads(text) if text.lstrip().startswith("{") else yaml.load(text, yaml.BaseLoader)
-    return parse_scenario(data, str(source), path.stem)
+def load_scenario(source: Source | Draft, options: Options, *, needs_traffic: bool = True) -> Scenario:
+    """With `needs_traffic`, a backbone without traffic gets some, and a file without traffic a note."""
+    options = options.checked()
+    file = source.file if isinstance(source, Draft) else File("", options, [])
+    found = source if isinstance(source, Scenario | Draft) else _read(source, file)
+    replaced = options.demands is not None or options.traffic is not None
+    scenario = found if isinstance(found, Scenario) else _checked(found, replaced)
+    backbone = isinstance(source, str) and file.path is None
+    if options.demands is not None:
+        traffic = File(str(options.demands), options, file.notes, for_traffic=True)
+        _locate(traffic)
+        scenario = join(scenario, read_file(traffic), positions_fit=isinstance(found, Draft) and found.by_position)
+    elif options.traffic is not None or (backbone and needs_traffic and not scenario.demands):
+        scenario = make_traffic(scenario, options.traffic or "gravity", seed=options.seed)
+        what = f"{counted(len(scenario.demands), 'request')} of {options.traffic or 'gravity'} traffic"
+        file.note(f"generated {what} with seed {options.seed} (--demands FILE gives your own)")
+    elif needs_traffic and file.path is not None and not scenario.demands:
+        file.note("no traffic; add --demands FILE or --traffic gravity, or see 'tollnet generate traffic --help'")
+    scenario = adjust(scenario, options, file.notes)
+    for note in file.notes:
+        warn(note)
+    return scenario
+
+
+def _read(source: object, file: File) -> Draft | Plain:
+    if isinstance(source, Mapping):
+        return Plain(file, source, key_path)
+    if not isinstance(source, str | os.PathLike):
+        hint = "; from_networkx takes a graph" if hasattr(source, "edges") else ""
+        raise InputError(f"expected a file, a name, a mapping or a Scenario, found {type(source).__name__}{hint}")
+    file.name = os.fspath(source)
+    if is_backbone(file.name) and not os.path.exists(file.name):
+        return read_backbone(file)
+    _locate(file)
+    return read_file(file)
+
+
+def _locate(file: File) -> None:
+    """A file comes before a shipped scenario of its name, but a folder, such as one that --out made, does not."""
+    if os.path.exists(file.name) and not os.path.isdir(file.name):
+        file.path = Path(file.name)
+    elif file.name in (names := shipped()):
+        file.path = names[file.name]
+    elif os.path.isfile(stored := os.path.join(file.name, "scenario.json")) and file.name:
+        file.name, file.path = stored, Path(stored)
+    elif os.path.isdir(file.name):
+        raise file.error(None, "this is a folder; name a file")
+    elif re.search(r"[./\\]", file.name):
+        raise file.error(None, "no such file")
+    else:
+        raise InputError(f"{unknown('file or scenario', file.name, names)} (shipped: {', '.join(names)})")
+
+
+def _checked(found: Draft | Plain, without_traffic: bool) -> Scenario:
+    file = found.file
+    if isinstance(found, Draft):
+        if found.demands and not found.nodes and not found.links:
+            raise file.error(None, "the file holds traffic but no links; name a topology, and give this as --demands")
+        found = complete(replace(found, demands=[]) if without_traffic else found)
+    data = found.data
+    if isinstance(data, Mapping):
+        data = {**data, "demands": []} if without_traffic else dict(data)
+        given = {key: value for key in ("capacity", "delay") if (value := getattr(file.options, key)) is not None}
+        if given and isinstance(data.get("links"), list | tuple):
+            data["links"] = [_filled(link, given) for link in data["links"]]
+    stem = "".join(c for c in file.path.stem if c.isprintable())[:MAX_NAME].strip() if file.path else ""
+    return parse_scenario(data, file.name, stem or "scenario", found.place)
+
+
+def _filled(link: object, given: dict[str, float]) -> object:
+    if not isinstance(link, Mapping):
+        return link
+    return {**link, **{key: value for key, value in given.items() if link.get(key) is None}}

@@ -1,6 +1,7 @@
 """The one check of a scenario: plain data in, a `Scenario` or an `InputError` out."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import pairwise
@@ -17,31 +18,37 @@ MAX_NAME = 200
 MAX_LEVELS = 64
 
 Reader = Callable[[Any], Any]
-Place = Callable[[str, int], str]
-"""Names entry `index` of "nodes", "links" or "demands" as the user's file does, such as "line 12"."""
+Place = Callable[[str, int | None], str]
+"""Names a top-level key, or entry `index` of its list, as the user's file does, such as "line 12"."""
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def _text(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError(f"expected a name, found {units.describe(value)}")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError(f"expected a name, found {value}")
     text = str(value)
     if not text.strip():
         raise ValueError("the name is empty")
     if len(text) > MAX_NAME:
         raise ValueError(f"the name is over {MAX_NAME} characters long")
-    if not text.isprintable() and any(ord(c) < 32 or 0x7F <= ord(c) < 0xA0 or 0xD800 <= ord(c) < 0xE000 for c in text):
+    if _CONTROL.search(text):
         raise ValueError(f"the name {text!r} has a control character")
     return text
 
 
-def _flag(value: object) -> bool:
-    words = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
-    if not isinstance(value, str | int) or (word := str(value).strip().lower()) not in words:
+_FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+
+
+def flag(value: object) -> bool:
+    if not isinstance(value, str | int) or (word := str(value).strip().lower()) not in _FLAGS:
         raise ValueError(f"expected true or false, found {units.describe(value)}")
-    return words[word]
+    return _FLAGS[word]
 
 
-def _coordinate(value: object) -> float:
+def coordinate(value: object) -> float:
     if isinstance(value, str) and value.strip().startswith("-"):
         return -units.number(value.strip()[1:])
     if isinstance(value, int | float) and value < 0:
@@ -71,13 +78,13 @@ def _curve(value: object) -> tuple[tuple[float, float], ...]:
 
 _ENDS: dict[str, Reader] = {"src": _text, "dst": _text}
 FIELDS: dict[str, dict[str, Reader]] = {
-    "nodes": {"id": _text, "x": _coordinate, "y": _coordinate, "edge": _flag, "up": _flag},
+    "nodes": {"id": _text, "x": coordinate, "y": coordinate, "edge": flag, "up": flag},
     "links": {
         **_ENDS,
         "capacity": units.rate,
         "delay": units.delay,
-        "directed": _flag,
-        "up": _flag,
+        "directed": flag,
+        "up": flag,
         "cost": units.number,
         "best_effort": units.rate,
         "groups": _each(_text),
@@ -94,20 +101,27 @@ FIELDS: dict[str, dict[str, Reader]] = {
         "max_hops": _count,
         "exclude": _each(_text),
         "average": units.rate,
-        "protect": _flag,
+        "protect": flag,
         "classes": _each(units.rate),
     },
 }
 REQUIRED = {"nodes": ("id",), "links": ("src", "dst", "capacity"), "demands": ("src", "dst", "rate")}
 _TOP_KEYS = ("format", "name", "nodes", "links", "demands", "$schema")
-_LIMITS = {"nodes": MAX_ROUTERS, "links": MAX_LINKS, "demands": MAX_DEMANDS}
+LIMITS = {"nodes": MAX_ROUTERS, "links": MAX_LINKS, "demands": MAX_DEMANDS}
 
 
-def parse_scenario(data: object, source: str = "", name: str = "scenario", place: Place | None = None) -> Scenario:
+def key_path(key: str, index: int | None) -> str:
+    """The `Place` of data that has no lines."""
+    return key if index is None else f"{key}[{index}]"
+
+
+def parse_scenario(data: object, source: str = "", name: str = "scenario", place: Place = key_path) -> Scenario:
     """Check format-1 data. `source` is the file to name in a message, `name` the name if the data gives none."""
     if not isinstance(data, Mapping):
         raise InputError(source, f"expected a scenario with a list of 'links', found {units.describe(data)}")
-    name = _header(data, source, name)
+    name = parse_header(data, source, name, place)
+    if "links" not in data:
+        raise InputError(source, "top level", "'links' is missing")
     nodes: dict[str, Node] = {}
     links: list[Link] = []
     demands: dict[str, Demand] = {}
@@ -123,7 +137,8 @@ def parse_scenario(data: object, source: str = "", name: str = "scenario", place
         for end in (link.src, link.dst):
             if listed and end not in nodes:
                 raise ValueError(unknown("router", end, nodes))
-            nodes.setdefault(end, Node(end))
+            if end not in nodes:
+                nodes[end] = Node(end)
         if len(nodes) > MAX_ROUTERS:
             raise ValueError(f"over the limit of {MAX_ROUTERS:,} routers")
         links.append(link)
@@ -139,15 +154,14 @@ def parse_scenario(data: object, source: str = "", name: str = "scenario", place
     for section, add in (("nodes", add_node), ("links", add_link), ("demands", add_demand)):
         entries = [] if data.get(section) in (None, "") else data[section]
         if not isinstance(entries, list | tuple):
-            raise InputError(source, section, f"expected a list, found {units.describe(entries)}")
-        if len(entries) > _LIMITS[section]:
-            raise InputError(source, section, f"{len(entries):,} entries are over the limit of {_LIMITS[section]:,}")
+            raise InputError(source, place(section, None), f"expected a list, found {units.describe(entries)}")
+        if len(entries) > LIMITS[section]:
+            raise InputError(source, section, f"{len(entries):,} entries are over the limit of {LIMITS[section]:,}")
         for index, entry in enumerate(entries):
             try:
                 add(entry, index)
             except ValueError as error:
-                where = place(section, index) if place else f"{section}[{index}]"
-                raise InputError(source, where + _label(entry), str(error)) from None
+                raise InputError(source, place(section, index) + _label(entry), str(error)) from None
     if not nodes:
         raise InputError(source, "links", "the network has no routers")
     return Scenario(name, tuple(nodes.values()), tuple(links), tuple(demands.values()))
@@ -181,26 +195,26 @@ def parse_demand(entry: object, default_id: str) -> Demand:
     return replace(demand, levels=(*(level for level in demand.levels[:-1] if level < demand.rate), demand.rate))
 
 
-def _header(data: Mapping[Any, Any], source: str, name: str) -> str:
+def parse_header(data: Mapping[Any, Any], source: str, name: str, place: Place) -> str:
+    """Check the version and the top-level keys, and return the network's name."""
     version = data.get("format", FORMAT)
     if str(version).removesuffix(".0") != str(FORMAT):
-        newer = str(version).isdecimal() and str(version) != "0"
+        newer = re.fullmatch(r"[1-9]\d{0,8}(\.\d{1,8})?", str(version))
         cause = f"{version} is newer than this tollnet reads ({FORMAT}); upgrade tollnet"
-        raise InputError(source, "format", cause if newer else f"expected {FORMAT}, found {units.describe(version)}")
+        other = f"expected {FORMAT}, found {units.describe(version)}"
+        raise InputError(source, place("format", None), cause if newer else other)
     for key in data:
         if key not in _TOP_KEYS:
-            raise InputError(source, "top level", unknown("key", str(key), _TOP_KEYS))
-    if "links" not in data:
-        raise InputError(source, "top level", "'links' is missing")
+            raise InputError(source, place(str(key)[:60], None), unknown("key", str(key), _TOP_KEYS))
     try:
         return _text(data["name"]) if data.get("name") not in (None, "") else name
     except ValueError as error:
-        raise InputError(source, "name", str(error)) from None
+        raise InputError(source, place("name", None), str(error)) from None
 
 
 def _fields(section: str, entry: object) -> dict[str, Any]:
     readers = FIELDS[section]
-    if not isinstance(entry, Mapping):
+    if type(entry) is not dict and not isinstance(entry, Mapping):
         raise ValueError(f"expected a mapping with {', '.join(REQUIRED[section])}, found {units.describe(entry)}")
     values = {}
     for key, value in entry.items():

@@ -3,6 +3,7 @@
 import math
 import re
 from decimal import Decimal
+from numbers import Real
 
 SLACK = 1 + 1e-9
 """A sum meets a limit when `sum <= limit * SLACK`, so that 0.1 + 0.2 fits 0.3."""
@@ -14,7 +15,7 @@ _PREFIXES = {"": "1e-6", "k": "1e-3", "m": "1", "g": "1e3", "t": "1e6"}
 RATE_UNITS = {
     prefix + unit: Decimal(factor)
     for prefix, factor in _PREFIXES.items()
-    for unit in ("bps", "bit/s", "b/s", "bits/s", "bit", "")
+    for unit in ("bps", "bit/s", "b/s", "bits/s", "bit/sec", "bits/sec", "bit", "bits", "b", "")
     if prefix or unit
 }
 DELAY_UNITS = {
@@ -31,6 +32,8 @@ def number(value: object, units: dict[str, Decimal] | None = None) -> float:
         amount = _from_text(value, units or {})
     elif isinstance(value, int | float) and not isinstance(value, bool):
         amount = value
+    elif isinstance(value, Real) and not isinstance(value, bool):  # NumPy's numbers
+        amount = float(value)
     else:
         raise ValueError(f"expected a number, found {describe(value)}")
     if isinstance(amount, float) and not math.isfinite(amount):
@@ -58,6 +61,8 @@ def describe(value: object) -> str:
 
 def _from_text(text: str, units: dict[str, Decimal]) -> float:
     match = _QUANTITY.fullmatch(" ".join(text.split())) if len(text) <= 100 else None
+    if re.match(r"\s*\d+,\d", text):
+        raise ValueError(f"{text[:60]!r} has a comma; write a decimal point, and nothing between thousands")
     if not match:
         raise ValueError(f"{text[:60]!r} is not a finite number")
     digits, unit = match.groups()
@@ -66,7 +71,7 @@ def _from_text(text: str, units: dict[str, Decimal]) -> float:
     if unit.lower() not in units:
         example = next((f"; write it as in '{sample}'" for key, sample in _EXAMPLES if key in units), "")
         raise ValueError(f"{text!r} is not a number with a known unit{example}")
-    if re.fullmatch(r"[kKMGT]?B(ps|/s)", unit):
+    if re.fullmatch(r"[kKmMgGtT]?B(ps|/s)?", unit):
         raise ValueError(f"{text!r} could be bytes or bits a second; write bits, as in '10Gbps'")
     # Decimal, so that 2.5 Gbps and 300 us are exactly what 2500 and 0.3 are.
     return float(Decimal(digits) * units[unit.lower()])

@@ -1,0 +1,120 @@
+"""What a reader is given, and what it returns: a network as its file tells it, not yet complete or checked."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from tollnet.formats.options import Options
+from tollnet.model.errors import InputError
+from tollnet.model.parse import LIMITS, MAX_NAME, Place
+
+MAX_NESTING = 100
+TOO_DEEP = f"nested deeper than the limit of {MAX_NESTING}"
+
+Entry = dict[str, Any]
+"""Format-1 keys, and `at`: a line number, or the place in words. A link may have its length, `km`."""
+Where = int | str | None
+
+
+@dataclass
+class File:
+    name: str
+    """As the user wrote it."""
+    options: Options
+    notes: list[str]
+    """Shown once the whole scenario is good, so that bad input gets one message."""
+    path: Path | None = None
+    text: str = ""
+    for_traffic: bool = False
+    """It was given as --demands."""
+
+    def error(self, where: Where, cause: str) -> InputError:
+        return InputError(self.name, words(where), cause)
+
+    def note(self, remark: str) -> None:
+        self.notes.append(f"{self.name}: {remark}" if self.name else remark)
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Those that are neither empty nor a comment, trimmed and numbered."""
+        for number, line in enumerate(self.text.split("\n"), 1):
+            if (line := line.strip()) and line[0] != "#":
+                yield number, line
+
+
+@dataclass
+class Draft:
+    file: File
+    name: str | None = None
+    nodes: list[Entry] = field(default_factory=list)
+    links: list[Entry] = field(default_factory=list)
+    demands: list[Entry] = field(default_factory=list)
+    rate_unit: str | None = None
+    """Of the numbers that carry none. None when the file does not say."""
+    delay_unit: str | None = None
+    geographic: bool = False
+    """The places are longitude and latitude, so they give distances."""
+    lists_routers: bool = True
+    """A link to a router that is not among `nodes` is an error."""
+    by_direction: bool = False
+    """The file has a row for each direction, and two that mirror each other are one link."""
+    by_position: bool = False
+    """Routers are known by their position in the list, as in REPETITA."""
+
+    def add(self, section: str, where: Where, /, **values: Any) -> None:
+        entries = getattr(self, section)
+        if len(entries) >= LIMITS[section]:
+            kind = {"nodes": "routers", "demands": "requests"}.get(section, section)
+            raise self.file.error(where, f"over the limit of {LIMITS[section]:,} {kind}")
+        values["at"] = where
+        entries.append(values)
+
+    def skip_diagonal(self) -> None:
+        kept = [demand for demand in self.demands if demand["src"] != demand["dst"]]
+        if len(kept) < len(self.demands):
+            self.file.note(f"skipped {counted(len(self.demands) - len(kept), 'demand')} from a router to itself")
+        self.demands = kept
+
+    def make_ids_distinct(self) -> None:
+        """For formats in which a demand's name need not be there, or be its own."""
+        names = distinct(demand.get("id") or f"d{index}" for index, demand in enumerate(self.demands))
+        for demand, name in zip(self.demands, names, strict=True):
+            demand["id"] = name
+
+    def drop_zero_costs(self) -> None:
+        """For formats that write a cost of 0 on every link to say that they have none."""
+        if all(str(link.get("cost", 0)).strip("0.") == "" for link in self.links):
+            for link in self.links:
+                link.pop("cost", None)
+
+
+@dataclass
+class Plain:
+    """Data that is in format 1 already."""
+
+    file: File
+    data: Any
+    place: Place
+
+
+def words(where: Where) -> str:
+    return f"line {where}" if isinstance(where, int) else where or ""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """The first of a name keeps it, and later ones get `_2`, `_3` and so on."""
+    names = list(names)
+    taken, uses, result = set(names), dict[str, int](), []
+    for name in names:
+        unique = name
+        while name in uses and unique in taken:
+            uses[name] += 1
+            unique = f"{name[: MAX_NAME - 10]}_{uses[name]}"
+        uses.setdefault(name, 1)
+        taken.add(unique)
+        result.append(unique)
+    return result

@@ -1,0 +1,77 @@
+"""A traffic file's requests, put on another file's topology."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from tollnet.formats.completing import complete
+from tollnet.formats.draft import Draft, Plain, counted
+from tollnet.formats.repetita import position, sibling_routers
+from tollnet.model.parse import key_path, parse_header, parse_scenario
+from tollnet.model.scenario import Scenario
+
+
+def join(scenario: Scenario, traffic: Draft | Plain, *, positions_fit: bool) -> Scenario:
+    """`positions_fit` says that the topology, too, knows its routers by position."""
+    routers, file = [node.id for node in scenario.nodes], traffic.file
+    if isinstance(traffic, Draft):
+        if traffic.by_position and not traffic.nodes:
+            _name_positions(traffic, routers, positions_fit)
+        traffic.nodes, traffic.links = [], []
+        traffic = complete(traffic)
+    if isinstance(traffic.data, list):
+        demands, place = traffic.data, key_path
+    else:
+        data = traffic.data if isinstance(traffic.data, Mapping) else {}
+        parse_header(data, file.name, "", traffic.place)
+        demands, place = data.get("demands"), traffic.place
+    if not demands:
+        raise file.error(None, "the file holds no traffic")
+    if isinstance(demands, list):
+        demands = _respelt(demands, routers, traffic)
+    joined = parse_scenario({"nodes": routers, "links": [], "demands": demands}, file.name, place=place)
+    return replace(scenario, demands=joined.demands)
+
+
+def _name_positions(traffic: Draft, routers: list[str], positions_fit: bool) -> None:
+    file, known = traffic.file, set(routers)
+    if not positions_fit:
+        labels = sibling_routers(file)
+        if labels and known.issuperset(labels):
+            routers = labels
+        elif all(demand["src"] in known and demand["dst"] in known for demand in traffic.demands):
+            return
+        else:
+            file.note(f"it numbers its routers; assumed the topology's order, in which 0 is {routers[0]!r}")
+    for demand in traffic.demands:
+        for end in ("src", "dst"):
+            demand[end] = routers[position(file, demand["at"], demand[end], len(routers))]
+
+
+def _respelt(demands: list[Any], routers: list[str], traffic: Plain) -> list[Any]:
+    """A name that differs from one router's alone in letter case or spacing means that router."""
+    entries = [demand for demand in demands if isinstance(demand, dict)]
+    named = {entry[end] for entry in entries for end in ("src", "dst") if isinstance(entry.get(end), str)}
+    if not (strangers := named.difference(routers)):
+        return demands
+    uses = Counter(map(folded, routers))
+    by_fold = {fold: router for router in routers if uses[fold := folded(router)] == 1}
+    meant = {name: by_fold[folded(name)] for name in sorted(strangers) if folded(name) in by_fold}
+    if meant:
+        written, router = next(iter(meant.items()))
+        traffic.file.note(
+            f"matched {counted(len(meant), 'name')} despite case or spacing, as {written!r} to {router!r}"
+        )
+
+    def respell(entry: dict[str, Any]) -> dict[str, Any]:
+        ends = (end for end in ("src", "dst") if isinstance(entry.get(end), str) and entry[end] in meant)
+        return entry | {end: meant[entry[end]] for end in ends}
+
+    return [respell(demand) if isinstance(demand, dict) else demand for demand in demands]
+
+
+def folded(name: str) -> str:
+    return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", name)).strip().casefold()
