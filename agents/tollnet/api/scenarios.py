@@ -1,12 +1,16 @@
 """Scenarios in and out."""
 
 from pathlib import Path
+from typing import Any
 
+from tollnet.formats.draft import File
 from tollnet.formats.loading import Source, load_scenario
+from tollnet.formats.nodelink import read_networkx, write_networkx
 from tollnet.formats.options import Options
+from tollnet.formats.writing import write
 from tollnet.model.scenario import Scenario
 
-__all__ = ["Source", "load"]
+__all__ = ["Source", "convert", "from_networkx", "load", "to_networkx"]
 
 
 def load(
@@ -54,3 +58,29 @@ def load(
         seed=seed,
     )
     return load_scenario(source, options)
+
+
+def convert(source: Source, to: str | None = None, output: str | Path | None = None, **options: Any) -> str:
+    """The scenario as text in json, yaml, csv, graphml or repetita. The `options` are those of `load`.
+
+    With `output` the text is also stored there, and `to` defaults to what its suffix says, else to json.
+    What a format cannot hold is a `TollnetWarning`.
+    """
+    return write(load(source, **options), to, output)
+
+
+def from_networkx(graph: Any, **options: Any) -> Scenario:
+    """A scenario from any kind of networkx graph. The `options` are those of `load`.
+
+    Nodes become routers named `str(node)`. Attributes have format 1's names, or the synonyms that a table may use.
+    """
+    checked = Options(**options).checked()
+    return load_scenario(read_networkx(File("", checked, []), graph), checked)
+
+
+def to_networkx(source: Source) -> Any:
+    """A `MultiGraph` or, if any link is one-way, a `MultiDiGraph`. An edge's key is the index of its link.
+
+    The requests are in `graph.graph["demands"]`, and `from_networkx` gives back the same scenario.
+    """
+    return write_networkx(load_scenario(source, Options(), needs_traffic=False))

@@ -2,18 +2,86 @@
 
 import re
 from collections.abc import Callable
+from typing import Any
 
+from tollnet.formats.brite import read_brite
+from tollnet.formats.dot import read_dot
 from tollnet.formats.draft import Draft, File, Plain
+from tollnet.formats.gml import read_gml
+from tollnet.formats.graphml import read_graphml
+from tollnet.formats.headers import find_delimiter
 from tollnet.formats.json_text import read_json
+from tollnet.formats.nodelink import is_nodelink, read_nodelink
+from tollnet.formats.pyntm import read_pyntm
 from tollnet.formats.repetita import read_repetita
+from tollnet.formats.rocketfuel import is_rocketfuel, read_rocketfuel, read_router_map
+from tollnet.formats.sheets import text_sheet, workbook_sheets
+from tollnet.formats.sndlib import read_sndlib, read_sndlib_xml
+from tollnet.formats.tables import NO_HEADER, read_tables
 from tollnet.formats.text import decode, read_bytes
+from tollnet.formats.xml_text import read_xml
 from tollnet.formats.yaml_text import read_yaml
+from tollnet.model.parse import Place
+
+_HEAD = 2**16
+_FORMATS = "JSON, YAML, REPETITA, GML, GraphML, SNDlib, BRITE, Rocketfuel, pyNTM, DOT, CSV, TSV or xlsx"
 
 
 def read_file(file: File) -> Draft | Plain:
     assert file.path
-    file.text = decode(read_bytes(file.path, file.name), file)
-    if re.match(r"\s*(NODES|DEMANDS) \d", file.text):
-        return read_repetita(file)
-    read: Callable = read_json if file.text.lstrip().startswith("{") else read_yaml
-    return Plain(file, *read(file))
+    content = read_bytes(file.path, file.name)
+    if content.startswith(b"PK\x03\x04"):
+        return read_tables(file, workbook_sheets(file, content))
+    file.text = decode(content, file)
+    del content
+    head = file.text.lstrip()[:_HEAD]
+    for signature, read in _SIGNATURES:
+        if re.search(signature, head, re.MULTILINE):
+            return read(file)
+    if is_rocketfuel(file) and not re.match(r"(?i)\W*(src|source|from)\b", head):
+        return read_rocketfuel(file)
+    if delimiter := find_delimiter(file):
+        return read_tables(file, [text_sheet(file, file.text, delimiter)])
+    if re.search(r"\A(#.*\n|[ \t]*\n)*+(- |[\w$]+:(\s|$))", head) or next(file.lines(), None) is None:
+        return _yaml(file)
+    raise file.error(next(file.lines())[0], f"this is not {_FORMATS}; if it is a table, {NO_HEADER}")
+
+
+def _xml(file: File) -> Draft:
+    root = read_xml(file)
+    readers = {"graphml": read_graphml, "network": read_sndlib_xml}
+    if root.tag not in readers:
+        raise file.error(root.line, f"this XML is neither GraphML nor SNDlib: it starts with <{root.tag[:60]}>")
+    return readers[root.tag](file, root)
+
+
+def _json(file: File) -> Draft | Plain:
+    return _data(file, *read_json(file))
+
+
+def _yaml(file: File) -> Draft | Plain:
+    return _data(file, *read_yaml(file))
+
+
+def _data(file: File, data: Any, place: Place) -> Draft | Plain:
+    return read_nodelink(file, data) if is_nodelink(data) else Plain(file, data, place)
+
+
+_DOT_COMMENTS = r"(?:\s|//.*|#.*|/\*(?s:.*?)\*/)*+"
+_SIGNATURES: tuple[tuple[str, Callable[[File], Draft | Plain]], ...] = (
+    (r"\A<[?!\w]", _xml),
+    (r"\A\{\s*[\w#']", _yaml),
+    (r'\A(\{|\[\s*([][{"]|[-\d., ]*\]?\s*\Z)|(//.*\s++)++\{)', _json),
+    (rf"(?i)\A{_DOT_COMMENTS}(strict\s+)?(di)?graph\b\s*+(\"[^\"]*\"|[\w.]+)?\s*+\{{", read_dot),
+    (r"\A\?SNDlib|^[ \t]*+(NODES|DEMANDS)[ \t]*+\([ \t]*+$", read_sndlib),
+    (r"(?i)^[ \t]*+(NODES|DEMANDS)[ \t]++\d++[ \t]*+(\n\s*+label\b|\s*+\Z)|\A(?-i:NODES|DEMANDS) \d++$", read_repetita),
+    (r"(?i)^[ \t]*+Topology:[ \t]*+\([ \t]*+\d+ Nodes", read_brite),
+    (r"""(?i)^[ \t"']*+(INTERFACES|DEMANDS)_TABLE[ \t"',;|]*+$""", read_pyntm),
+    (r"^[ \t]*+graph\s*+\[", read_gml),
+    (
+        r"""\A(%YAML|---\s)|^[ \t]*+["']?(format|nodes|links|demands)["']?[ \t]*+:"""
+        r"([ \t]*+($|[\[&#{])|[ \t]+\d[\d.]*$)",
+        _yaml,
+    ),
+    (r"^\d++ @\S*+ .*->", read_router_map),
+)

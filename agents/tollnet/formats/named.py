@@ -5,6 +5,7 @@ from pathlib import Path
 
 from tollnet.formats.draft import Draft, File
 from tollnet.formats.json_text import read_json
+from tollnet.formats.nodelink import read_nodelink
 from tollnet.formats.text import decode, read_bytes
 from tollnet.model.errors import unknown
 
@@ -23,8 +24,6 @@ def is_backbone(name: str) -> bool:
 
 
 def read_backbone(file: File) -> Draft:
-    from tollnet.formats.nodelink import read_nodelink
-
     package = find_spec("topohub")
     if package is None or package.origin is None:
         raise file.error(None, "backbones by name need the topohub package: pip install topohub")

@@ -54,7 +54,7 @@ def decode(content: bytes, file: File) -> str:
         text = content.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
         line = content[: error.start].decode(marked or "utf-8", "ignore").count("\n") + 1
-        if marked or error.reason == "unexpected end of data" and not content[: error.start].isascii():
+        if marked or (error.reason == "unexpected end of data" and not content[: error.start].isascii()):
             raise file.error(line, f"damaged or cut off: this is not {(marked or 'utf-8').upper()}") from None
         text = _code_page(content, file, line)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,100 @@
+"""What people call each field, in the header of a table or among the attributes of a graph."""
+
+import json
+import re
+import unicodedata
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from tollnet.model.parse import FIELDS
+from tollnet.model.units import DELAY_UNITS, RATE_UNITS
+
+
+def _ends(words: str) -> str:
+    forms = ("{}", "{}node", "{}router", "{}site", "{}id", "{}name", "{}city", "{}pop", "node{}", "router{}", "site{}")
+    return " ".join(form.format(word) for word in words.split() for form in forms)
+
+
+_SYNONYMS = {
+    "src": _ends("src source from origin start ingress a aend u") + " headend node1 router1 site1 endpoint1 endpointa",
+    "dst": _ends("dst dest destination target to sink end egress b z bend zend v")
+    + " tailend node2 router2 site2 endpoint2 endpointb",
+    "id": "name node router site label nodeid nodename routerid routername linkid linkname demandid demandname "
+    "requestid flowid",
+    "capacity": "cap linkcapacity speed linkspeed maxbandwidth linerate",
+    "bandwidth": "bw linkbandwidth value bitrate throughput mbps",
+    "rate": "demand traffic volume demandvalue trafficvolume amount flow datarate",
+    "delay": "latency linkdelay linklatency propagationdelay onewaydelay",
+    "max_delay": "delaybound maxlatency maximumdelay maximumlatency delaylimit latencybound",
+    "max_hops": "hoplimit maximumhops",
+    "cost": "metric igpmetric igpcost linkcost",
+    "weight": "",
+    "priority": "prio",
+    "km": "length distance dist",
+    "longitude": "lon long lng",
+    "latitude": "lat",
+    "groups": "group admingroups admingroup affinity",
+    "srlg": "srlgs",
+    "directed": "oneway unidirectional",
+    "average": "mean averagerate",
+    "protect": "protected",
+    "kind": "",
+}
+_KEY_OF = {key.replace("_", ""): key for keys in (*FIELDS.values(), _SYNONYMS) for key in keys}
+_KEY_OF |= {word: key for key, words in _SYNONYMS.items() for word in words.split()}
+
+RATES = ("capacity", "bandwidth", "rate", "best_effort", "average", "levels", "classes")
+DELAYS = ("delay", "max_delay")
+NUMBERS = (*RATES, *DELAYS, "cost", "weight", "priority", "max_hops", "km", "x", "y", "longitude", "latitude")
+LISTS = ("levels", "classes", "groups", "srlg", "exclude", "cost_curve")
+_UNITS: dict[str, Any] = dict.fromkeys(RATES, RATE_UNITS) | dict.fromkeys(DELAYS, DELAY_UNITS) | {"km": ("km",)}
+
+
+class Column(NamedTuple):
+    key: str
+    """A format-1 key, or one of the few that a table or graph has to interpret, such as `weight`."""
+    unit: str = ""
+
+
+@lru_cache(maxsize=4096)
+def column(header: str) -> Column | None:
+    """`Bandwidth (Gbit/s)`, `delay_ms` and ` FROM ` all have a meaning. None for a header that has none."""
+    if len(header) > 60:
+        return None
+    header = " ".join(unicodedata.normalize("NFKC", header).split())
+    if header.lower() in RATE_UNITS and len(header) > 3:
+        return Column("bandwidth", header)
+    if key := _KEY_OF.get(squeezed(header)):
+        return Column(key)
+    if (remark := re.fullmatch(r"([^(\[]*)[(\[] ?(?:in )?(.*?) ?[)\]]", header)) and (known := column(remark[1])):
+        # Whatever stands in brackets after a figure's name is its unit; an unknown one is refused with the cell.
+        return Column(known.key, remark[2].replace(" ", "") if known.key in _UNITS else "")
+    for cut in range(len(header) - 1, 1, -1):
+        key = _KEY_OF.get(squeezed(header[:cut]), "")
+        unit = re.sub(r"(?i)[_ ](?=s$)", "/", re.sub(r"(?i)^[ _,/-]*(in[ _])?", "", header[cut:]))
+        if unit.lower() in _UNITS.get(key, ()) and len(header) - cut > 1:
+            return Column(key, unit)
+    return None
+
+
+def squeezed(header: str) -> str:
+    return re.sub(r"[\W_]+", "", header).casefold()
+
+
+def with_unit(value: Any, known: Column) -> Any:
+    """The header's unit goes with each number that has none of its own."""
+    if isinstance(value, list):
+        return [item if isinstance(item, list) else with_unit(item, known) for item in value]
+    bare = str(value)[-1:].isdigit() or str(value).endswith(".")
+    return f"{value} {known.unit}" if known.unit and known.unit.lower() != "km" and bare else value
+
+
+def split_list(text: str, *, numbers: bool) -> Any:
+    """A list in one cell: as JSON, or with `|`, `;` or a comma and a space between the items."""
+    if text.startswith("["):
+        try:
+            return json.loads(text)
+        except (ValueError, RecursionError):
+            text = text.strip("[]")
+    marks = r"[|;]|, |(?<=\d) +(?=\d)" if numbers else r"[|;,]"
+    return [item.strip() for item in re.split(marks, text) if item.strip()]
