@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -30,6 +30,9 @@ Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", callback=_writ
 Seed = Annotated[int, typer.Option("--seed", min=0, max=2**63 - 1, metavar="N", help="Seed of every random choice.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result alone, as JSON.")]
 TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="S", callback=finite, help="Seconds for the MILP.")]
+Schedule = Annotated[
+    Literal["adaptive", "paper"], typer.Option("--schedule", help="How the prices move: our steps, or as published.")
+]
 
 
 def emit(result: Result, show: Callable[[Result], None], *, as_json: bool, out: Path | None) -> None:

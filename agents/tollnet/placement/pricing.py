@@ -102,19 +102,24 @@ def _search_groups(
 
 
 def cheapest_paths(
-    net: Network, requests: Requests, prices: Floats, worth: Floats | None = None, routes: Routes | None = None
+    net: Network,
+    requests: Requests,
+    prices: Floats,
+    worth: Floats | None = None,
+    routes: Routes | None = None,
+    graph: Graph | None = None,
 ) -> tuple[Floats, Routes]:
     """Each request's cheapest path within its limits, and its price for a unit of rate: (5.1), at any level.
 
     Where no such path costs less than `worth` (by default the priority), the price is infinite and the path empty.
     `routes` is reused if it is given and wide enough.
     """
-    graph, cost = forward(net), np.empty(len(requests.src))
+    arcs, cost = graph or forward(net), np.empty(len(requests.src))
     limit = requests.priority if worth is None else worth
     found = routes or Routes.empty(len(cost))
 
     def task(part: int, parts: int) -> int:
-        return _search_groups(graph, net.delay, requests, prices, limit, cost, found, part, parts)
+        return _search_groups(arcs, net.delay, requests, prices, limit, cost, found, part, parts)
 
     while (longest := spread(task, 4 * (len(requests.first_of_group) - 1) * net.arcs)) > found.arcs.shape[1]:
         found = found.widened(longest)

@@ -68,7 +68,7 @@ class Requests(NamedTuple):
             allowed=np.array([net.allowed(groups) for groups in masks]),
             goal=_ints(goal),
             remaining=np.array(remaining),
-            key=_ints([_key(d) for d in demands]),
+            key=_ints([request_key(d) for d in demands]),
             order=order,
             first_of_group=np.append(np.flatnonzero(np.diff(group[order], prepend=-1)), len(demands)),
         )
@@ -97,5 +97,5 @@ def _ints(values: Sequence[int]) -> Ints:
     return np.array(values, np.int64)
 
 
-def _key(demand: Demand) -> int:
+def request_key(demand: Demand) -> int:
     return int.from_bytes(hashlib.blake2b(f"{demand.src}\0{demand.id}".encode(), digest_size=8).digest()) >> 12

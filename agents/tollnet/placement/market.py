@@ -1,0 +1,99 @@
+"""What load costs on each link, and the agreed order in which bids for it are granted.
+
+Every router keeps its own `Market` and applies the same bids in the same order, so all copies stay equal.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tollnet.model.network import Floats, Ints
+from tollnet.model.rounds import Indices
+from tollnet.paths.kernel import kernel, leaf
+
+FIT = 1 + 5e-10
+"""A plan uses half of the slack that sums are allowed. The rest covers a different order of adding."""
+
+# A bid's figures. Its indices are the path it holds, then the path it asks for.
+RANK, KEY, PRIORITY, HELD, HELD_HOPS, HELD_BONUS, ASKED, ASKED_BONUS, FALLBACK = range(9)
+WIDTH = 9
+
+
+class Market(NamedTuple):
+    """By arc."""
+
+    capacity: Floats
+    load: Floats
+    price: Floats
+    slope: Floats
+    """ρ of the augmented Lagrangean: how the price rises with each unit of load."""
+    wall: Floats
+    """The further cost of each unit over capacity."""
+    floor: Floats
+    """A small cost for each unit on any arc, which keeps paths short."""
+
+
+@leaf
+def arc_cost(market: Market, arc: int, others: float, rate: float) -> float:
+    """The cost of `rate` on top of `others`: (max(0, v + ρ(y + r − c))² − max(0, v + ρ(y − c))²) / 2ρ, and the wall."""
+    capacity, slope = market.capacity[arc], market.slope[arc]
+    before = market.price[arc] + slope * (others - capacity)
+    after = before + slope * rate
+    cost = rate * market.floor[arc]
+    if before >= 0:
+        cost += 0.5 * rate * (before + after)
+    elif after > 0:
+        cost += 0.5 * after * after / slope
+    over = others + rate - capacity * FIT
+    if over > 0:
+        cost += market.wall[arc] * min(rate, over)
+    return cost if rate <= capacity * FIT else np.inf
+
+
+@leaf
+def _worth(market: Market, priority: float, rate: float, path: Indices) -> float:
+    worth = priority * rate
+    if rate > 0:
+        for arc in path:
+            worth -= arc_cost(market, arc, market.load[arc], rate)
+    return worth
+
+
+@kernel
+def grant(market: Market, figures: Floats, lengths: Indices, arcs: Indices, order: Ints) -> tuple[Floats, float, int]:
+    """Take the bids in `order`, granting each that still gains at the loads which those before it left.
+
+    Returns each bid's new rate (-1: it keeps what it holds), the change in the objective, and how many moved.
+    """
+    start = np.zeros(len(lengths) + 1, np.int64)
+    for bid in range(len(lengths)):
+        start[bid + 1] = start[bid] + lengths[bid]
+    granted, change, moved, load = np.full(len(lengths), -1.0), 0.0, 0, market.load
+    for bid in order:
+        row = figures[bid]
+        middle = start[bid] + int(min(max(row[HELD_HOPS], 0.0), lengths[bid]))
+        held, asked, priority = arcs[start[bid] : middle], arcs[middle : start[bid + 1]], row[PRIORITY]
+        for arc in held:
+            load[arc] -= row[HELD]
+        best = _worth(market, priority, row[HELD], held) + row[HELD_BONUS]
+        for rate, bonus in ((row[ASKED], row[ASKED_BONUS]), (row[FALLBACK], 0.0)):
+            worth = _worth(market, priority, rate, asked) + bonus
+            if worth > best and rate >= 0:
+                best, granted[bid] = worth, rate
+        rate, path = (row[HELD], held) if granted[bid] < 0 else (granted[bid], asked)
+        for arc in path:
+            load[arc] += rate
+        if granted[bid] >= 0:
+            change, moved = change + priority * (rate - row[HELD]), moved + 1
+    return granted, change, moved
+
+
+@leaf
+def excess(load: Floats, capacity: Floats) -> float:
+    """eb: the load over capacity, as a share of all load."""
+    over = total = 0.0
+    for arc in range(len(load)):
+        total += load[arc]
+        if load[arc] > capacity[arc] * FIT:
+            over += load[arc] - capacity[arc]
+    return over / max(total, over) if over else 0.0
