@@ -4,6 +4,7 @@ Records come from other routers. A row that makes no sense is left out, by a rul
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,7 +24,7 @@ def gather_traffic(net: Network, demands: Sequence[Demand]) -> Program[Floats]:
     rows = np.ascontiguousarray(own[:, senders].T)
     total = yield Share(records=Records(rows, np.ones(len(senders), np.int32), senders.astype(np.int32)))
     traffic = np.zeros((net.size, net.size))
-    for rates, listed in _rows(total.records):
+    for rates, listed in rows_of(total.records):
         if len(listed) == 1 and 0 <= listed[0] < net.size and rates.shape == (net.size,):
             traffic[:, listed[0]] = np.maximum(traffic[:, listed[0]], rates)
     return np.minimum(traffic, _MOST)
@@ -32,11 +33,9 @@ def gather_traffic(net: Network, demands: Sequence[Demand]) -> Program[Floats]:
 def gather_trees(net: Network, start: Ints, destinations: Ints, trees: Ints) -> Program[Ints]:
     """`start` with everyone's `trees` in it. A record is a destination, then the arcs in which its tree differs."""
     lists = [np.append(end, tree[tree != start[end]]) for end, tree in zip(destinations, trees, strict=True)]
-    lengths = np.array([len(listed) for listed in lists], np.int32)
-    indices = np.concatenate([np.zeros(0, np.int32), *lists]).astype(np.int32)
-    total = yield Share(records=Records(np.zeros((len(lists), 1)), lengths, indices))
+    total = yield Share(records=listing(np.zeros((len(lists), 1)), lists))
     forest, heard = start.copy(), np.zeros(net.size, np.int64)
-    for _, listed in _rows(total.records):
+    for _, listed in rows_of(total.records):
         if len(listed) and 0 <= (end := listed[0]) < net.size:
             arcs = listed[1:]
             heard[end] += 1
@@ -48,8 +47,14 @@ def gather_trees(net: Network, start: Ints, destinations: Ints, trees: Ints) -> 
     return np.where(sound[:, None], forest, start)
 
 
-def _rows(records: Records | None) -> list[tuple[Floats, Ints]]:
+def listing(figures: Floats, lists: Sequence[Ints]) -> Records:
+    lengths = np.array([len(listed) for listed in lists], np.int32)
+    return Records(figures, lengths, np.concatenate([np.zeros(0, np.int64), *lists]).astype(np.int32))
+
+
+def rows_of(records: Records | None) -> list[tuple[Floats, Ints]]:
     if records is None or not len(records.lengths):
         return []
-    lists = np.split(records.indices.astype(np.int64), np.cumsum(records.lengths)[:-1])
+    indices = records.indices.astype(np.int64)
+    lists = [indices[first:last] for first, last in pairwise([0, *np.cumsum(records.lengths).tolist()])]
     return list(zip(records.figures, lists, strict=False))

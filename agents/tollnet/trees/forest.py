@@ -81,7 +81,8 @@ def arc_loads(net: Network, trees: Ints, traffic: Floats) -> Floats:
 
 def utilisations(net: Network, loads: Floats) -> Floats:
     """By arc; 0 where there is no capacity, since no tree uses such an arc."""
-    return np.divide(loads, net.capacity, out=np.zeros(net.arcs), where=net.capacity > 0)
+    with np.errstate(over="ignore"):
+        return np.minimum(np.divide(loads, net.capacity, out=np.zeros(net.arcs), where=net.capacity > 0), 1e300)
 
 
 def peak(net: Network, loads: Floats) -> float:
