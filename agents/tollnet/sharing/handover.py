@@ -1,0 +1,64 @@
+"""A design in the forms that others read: a table, a scenario for `run`, and next hops for `export`."""
+
+import csv
+import io
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tollnet.model.network import Ints
+from tollnet.model.scenario import Demand, Scenario
+from tollnet.paths.shortest import shortest_tree
+from tollnet.sharing.forest import plant
+from tollnet.sharing.problem import Problem, classes_of, count_classes
+from tollnet.trees.forest import Forest
+from tollnet.trees.outcome import trees_part
+
+MAX_TABLE_ROUTERS = 5000
+"""Forwarding tables are built as routers × routers."""
+
+
+def reservations_csv(scenario: Scenario, part: dict[str, Any]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    keys = ("link", "src", "dst", "reserved", "capacity", "cost")
+    writer.writerow([*keys, *(f"class_{k}" for k in range(count_classes(scenario)))])
+    writer.writerows([*(_inert(row[key]) for key in keys), *row["loads"]] for row in part["reservations"])
+    return text.getvalue()
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet would run a name such as `=A1` as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
+
+
+def designed_scenario(scenario: Scenario, part: dict[str, Any]) -> Scenario:
+    """The network that was bought: a one-way link for each reservation, with that as its capacity.
+
+    The classes fit one at a time, not all at once. So a request's rate is its first class, the guaranteed peak.
+    """
+    links = tuple(
+        replace(scenario.links[row["link"]], src=row["src"], dst=row["dst"], directed=True, best_effort=0.0,
+                capacity=float(row["reserved"]))
+        for row in part["reservations"]
+    )  # fmt: skip
+    demands = tuple(map(_guaranteed, scenario.demands))
+    named = {link.src for link in links} | {end for demand in demands for end in (demand.src, demand.dst)}
+    nodes = tuple(node for node in scenario.nodes if node.id in named) or scenario.nodes
+    return Scenario(f"{scenario.name[:190]}-designed", nodes, links, demands)
+
+
+def _guaranteed(demand: Demand) -> Demand:
+    return replace(demand, rate=classes_of(demand)[0], levels=(), average=None, protect=False)
+
+
+def forwarding(scenario: Scenario, problem: Problem, hop: Ints) -> dict[str, Any]:
+    """The "trees" part of a confluent design. A router without traffic goes the cheapest way until it meets some."""
+    net = problem.net
+    next_arc, weight = np.full((net.size, net.size), -1, np.int64), problem.usable(net.cost)
+    for root in {net.index[demand.dst] for demand in scenario.demands}:
+        next_arc[root] = shortest_tree(problem.inward, weight, root).via
+    next_arc[problem.roots] = np.where(plant(problem, hop).passing > 0, hop, next_arc[problem.roots])
+    part = trees_part(scenario, net, "design", Forest(next_arc))
+    return part | {"next_hop": {destination: table for destination, table in part["next_hop"].items() if table}}

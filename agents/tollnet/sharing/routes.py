@@ -1,0 +1,79 @@
+"""Routes, the form that every design ends in: from trees, or from a flow."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tollnet.model.network import Floats, Ints
+from tollnet.paths.shortest import shortest_tree
+from tollnet.sharing.problem import Problem
+
+_DUST = 1e-10
+
+
+class Route(NamedTuple):
+    """`demand` is an index into `Problem.demands`."""
+
+    demand: int
+    traffic_class: int
+    amount: float
+    arcs: list[int]
+
+
+def tree_routes(problem: Problem, hop: Ints) -> list[Route]:
+    heads, routes = problem.net.dst.tolist(), []
+    for demand, amounts in enumerate(problem.amounts.tolist()):
+        arcs = _follow(hop[problem.tree[demand]], heads, problem.src[demand])
+        routes += [Route(demand, k, amount, arcs) for k, amount in enumerate(amounts) if amount]
+    return routes
+
+
+def flow_routes(problem: Problem, flow: Floats) -> list[Route]:
+    """Take a flow (by destination, class and arc) apart into simple paths. Its cycles are dropped."""
+    routes = []
+    for root, members, flows in zip(problem.destinations, problem.bound_for, flow, strict=True):
+        for k, left in enumerate(flows.copy()):
+            routes += _peel(problem, root, members, k, left)
+    return sorted(routes, key=lambda route: route[:2])
+
+
+def _peel(problem: Problem, root: int, members: Ints, k: int, left: Floats) -> list[Route]:
+    """Any path on which flow is left will do: taking it away leaves a flow for the other demands."""
+    heads, routes, hop = problem.net.dst.tolist(), [], None
+    for demand in sorted(members.tolist(), key=lambda member: problem.amounts[member, k]):
+        wanted, site = float(problem.amounts[demand, k]), problem.src[demand]
+        dust, shares = wanted * _DUST, dict[tuple[int, ...], float]()
+        while wanted > 0:
+            if hop is None or left[arcs := _follow(hop, heads, site)].min() <= dust:
+                empty = problem.usable(np.where(left > dust, 0.0, 1.0))
+                hop = shortest_tree(problem.inward, empty, root, problem.net.cost / problem.cost_unit + 1e-6).via
+                arcs = _follow(hop, heads, site)
+            amount = float(left[arcs].min())
+            if amount <= dust or amount >= wanted - dust:  # also a rest that was within HiGHS's tolerance
+                amount = wanted
+            left[arcs] -= amount
+            shares[tuple(arcs)] = shares.get(tuple(arcs), 0.0) + amount
+            wanted -= amount
+        routes += [Route(demand, k, amount, list(path)) for path, amount in shares.items()]
+    return routes
+
+
+def _follow(hop: Ints, heads: list[int], node: int) -> list[int]:
+    arcs = []
+    while (arc := int(hop[node])) >= 0:
+        arcs.append(arc)
+        node = heads[arc]
+    return arcs
+
+
+def class_loads(problem: Problem, routes: list[Route]) -> Floats:
+    """By arc and class."""
+    load = np.zeros((problem.net.arcs, problem.classes))
+    for route in routes:
+        load[route.arcs, route.traffic_class] += route.amount
+    return load
+
+
+def needed(load: Floats, method: str) -> Floats:
+    """By arc: the reservation. It is the largest of the classes' loads or, in the baseline, their sum."""
+    return load.sum(axis=1) if method == "unshared" else load.max(axis=1)

@@ -1,0 +1,131 @@
+"""The paper's local search (Figure 5): hang a router's subtree on another path while that lowers the cost."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tollnet.model.network import Floats, Ints
+from tollnet.paths.kernel import heap_pop, heap_push, leaf
+from tollnet.paths.shortest import Tree, new_tree
+from tollnet.sharing.costs import Costs
+from tollnet.sharing.forest import Forest, change, plant, score, send
+from tollnet.sharing.problem import Problem
+
+_BATCH = 512
+"""Routers for each call of the kernel, which cannot see Ctrl-C."""
+_FINE = 1e4
+"""While a design does not fit, a unit over capacity costs this many times the dearest unit."""
+
+
+class _Scratch(NamedTuple):
+    search: Tree
+    reached: Ints
+    rates: Floats
+
+
+def descend(problem: Problem, hop: Ints) -> Ints:
+    """A local minimum below `hop`. Each pass ranks the routers by their best move, and moves them in that order."""
+    net = problem.net
+    scratch = _Scratch(new_tree(problem.inward), np.empty(net.size, np.int64), np.empty(problem.classes))
+    scratch.search.distance[:] = np.inf
+
+    def gains(forest: Forest, fine: float, cells: Ints, move: bool) -> Floats:
+        found = np.empty(len(cells))
+        for at in range(0, len(cells), _BATCH):
+            batch = slice(at, at + _BATCH)
+            _rehang_each(forest, problem.costs, fine, net.first_out, net.src, cells[batch], move, scratch, found[batch])
+        return found
+
+    forest = plant(problem, hop)
+    now = score(problem, forest)
+    while True:
+        fine = _FINE * (problem.costs.slopes.max() or 1.0) if now.excess else np.inf
+        cells = np.flatnonzero(forest.passing)
+        gain = gains(forest, fine, cells, False)
+        gains(forest, fine, cells[np.argsort(-gain, kind="stable")[: np.count_nonzero(gain)]], True)
+        forest, before = plant(problem, forest.hop), now
+        now = score(problem, forest)
+        # The loop ends because the score falls on every pass, whatever rounding does to a gain.
+        if now.fined(fine) >= before.fined(fine):
+            return hop
+        hop = forest.hop.copy()
+
+
+@leaf
+def _rehang_each(
+    forest: Forest,
+    costs: Costs,
+    fine: float,
+    first_out: Ints,
+    tail: Ints,
+    cells: Ints,
+    move: bool,
+    scratch: _Scratch,
+    gain: Floats,
+) -> None:
+    """For each cell (tree × routers + router): what its best move saves. With `move`, make it."""
+    routers, rates = forest.hop.shape[1], scratch.rates
+    for index in range(len(cells)):
+        tree, start = cells[index] // routers, cells[index] % routers
+        demands = forest.passing[tree, start]
+        gain[index] = 0.0
+        if not demands:
+            continue
+        for k in range(len(rates)):
+            rates[k] = forest.flow[tree, start, k]
+        paid, node = 0.0, start
+        while forest.hop[tree, node] >= 0:
+            paid -= change(costs, fine, forest.load, forest.hop[tree, node], rates, -1)
+            node = forest.head[forest.hop[tree, node]]
+        send(forest, tree, start, -1, rates, demands, -1)
+        offer = _cheapest_way(forest, costs, fine, first_out, tree, start, node, paid * (1 - 1e-9), scratch)
+        if offer < paid:
+            gain[index] = paid - offer
+            while move and node != start:
+                arc = scratch.search.via[node]
+                node = tail[arc]
+                forest.hop[tree, node] = arc
+        send(forest, tree, start, -1, rates, demands, 1)
+
+
+@leaf
+def _cheapest_way(
+    forest: Forest,
+    costs: Costs,
+    fine: float,
+    first_out: Ints,
+    tree: int,
+    start: int,
+    root: int,
+    cutoff: float,
+    scratch: _Scratch,
+) -> float:
+    """The least that `scratch.rates` add on a way to the root, or infinity if that is not below `cutoff`.
+
+    A router with other traffic keeps its hop. So a way through a descendant leads back to `start`, and no loop forms.
+    """
+    distance, _, via, keys, ties, items = scratch.search
+    distance[start], scratch.reached[0], reached = 0.0, start, 1
+    size = heap_push(keys, ties, items, 0, 0.0, 0.0, start)
+    while size and items[0] != root:
+        paid, hops, node = keys[0], ties[0], items[0]
+        size = heap_pop(keys, ties, items, size)
+        if paid > distance[node]:
+            continue
+        first, last = first_out[node], first_out[node + 1]
+        if forest.passing[tree, node]:
+            first, last = forest.hop[tree, node], forest.hop[tree, node] + 1
+        for arc in range(first, last):
+            far = forest.head[arc]
+            if costs.limit[arc] > 0 and paid < distance[far]:
+                total = paid + change(costs, fine, forest.load, arc, scratch.rates, 1)
+                if total < min(cutoff, distance[far]):
+                    if distance[far] == np.inf:
+                        scratch.reached[reached] = far
+                        reached += 1
+                    distance[far], via[far] = total, arc
+                    size = heap_push(keys, ties, items, size, total, hops + 1, far)
+    offer = distance[root]
+    for index in range(reached):
+        distance[scratch.reached[index]] = np.inf
+    return offer
