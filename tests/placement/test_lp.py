@@ -1,5 +1,7 @@
 import json
+import random
 import threading
+from dataclasses import replace
 
 import highspy
 import pytest
@@ -69,3 +71,15 @@ def test_another_thread_can_cancel():
     cancel.set()
     with pytest.raises(Cancelled):
         placed_by(solve_lp, case("knapsack"), cancel=cancel)
+
+
+def test_figures_many_orders_of_magnitude_apart_still_give_the_optimum(full):
+    for seed in range(1000 if full else 60):
+        scenario, rng = random_scenario(seed, demands=6), random.Random(seed)
+        links = [replace(link, capacity=link.capacity * rng.choice([1, 1, 1, 1e9, 1e-6])) for link in scenario.links]
+        demands = [
+            replace(d, rate=d.rate * rng.choice([1, 1, 1e-6, 1e5]), levels=(), priority=rng.choice([1, 0, 1e4, 1e-2]))
+            for d in scenario.demands
+        ]
+        result = placed_by(solve_lp, replace(scenario, links=tuple(links), demands=tuple(demands)))
+        assert result["placement"]["objective"] == pytest.approx(tollnet.check(result)["bound"], rel=1e-5), seed

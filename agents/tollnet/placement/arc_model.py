@@ -16,7 +16,7 @@ from tollnet.placement.cancelling import heed
 from tollnet.placement.highs import Program
 from tollnet.placement.lp import value_unit
 from tollnet.placement.outcome import Placement
-from tollnet.placement.php import loads, room_of
+from tollnet.placement.php import by_value, fill, loads, nothing_placed, room_of
 from tollnet.placement.repair import fitted, over_limits, worth
 from tollnet.placement.requests import Requests
 
@@ -34,14 +34,16 @@ class ArcColumns:
 def arc_columns(net: Network, requests: Requests, most: int = MAX_COLUMNS) -> ArcColumns | None:
     """Without the arcs that a request's groups, delay bound or rate rule out. None if more than `most` remain."""
     graph, room, count = forward(net), room_of(net), 0
+    alone = fill(net, requests, nothing_placed(len(requests.src)), by_value(requests), net.delay, booking=False).rates
     earliest = cache(lambda src: shortest_tree(graph, net.delay, src).distance[net.src] + net.delay)
     levels, arcs = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
     for k, (src, dst) in enumerate(zip(requests.src.tolist(), requests.dst.tolist(), strict=True)):
         quickest = earliest(src) + requests.remaining[requests.goal[k]][net.dst]
         usable = np.isfinite(quickest) & (quickest <= requests.max_delay[k]) & requests.allowed[requests.mask[k]]
-        usable &= (net.dst != src) & (net.src != dst) & (requests.max_hops[k] > 0)
+        usable &= (net.dst != src) & (net.src != dst)
         first, end = requests.first_level[k : k + 2]
-        level, arc = np.nonzero(usable & (requests.levels[first:end, None] <= room))
+        rates = requests.levels[first:end, None]
+        level, arc = np.nonzero(usable & (rates <= room) & (rates <= alone[k]))
         levels.append(first + level)
         arcs.append(arc)
         if (count := count + len(arc)) > most:

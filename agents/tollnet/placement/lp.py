@@ -53,7 +53,10 @@ class _Master:
 
     def __init__(self, net: Network, requests: Requests) -> None:
         self.net, self.requests = net, requests
-        self.unit = value_unit(requests.priority * np.minimum(requests.rate, net.capacity.max(initial=0.0)))
+        self._clear(0.0)
+
+    def _clear(self, unit: float) -> None:
+        net, requests, self.unit = self.net, self.requests, unit
         self.program = Program(maximise=True)
         self.program.add_rows(upper=np.ones(net.arcs))
         self.row = np.full(len(requests.src), -1)
@@ -64,14 +67,19 @@ class _Master:
     def add(self, candidates: list[tuple[int, tuple[int, ...]]]) -> int:
         """Add those of these (request, path) that are new, and return their number."""
         new = [candidate for candidate in candidates if candidate not in self.known]
-        self.known |= dict.fromkeys(new)
         old, owner = len(self.owner), np.array([k for k, _ in new], np.int64)
         which, arcs = flat([path for _, path in new])
         most = self.requests.rate[owner]
         np.minimum.at(most, which, self.net.capacity[arcs])
         # No limit of the column may stand in for an arc's row, or the arc would go without its price.
         most = np.minimum(2 * most, self.requests.rate[owner])
-        columns = self.program.add_columns(self.requests.priority[owner] * most / self.unit, upper=1.0)
+        value = self.requests.priority[owner] * most
+        if new and value_unit(value) > 1024 * self.unit:  # the unit must follow the most valuable path there is
+            known = list(self.known)
+            self._clear(value_unit(value))
+            return self.add(known + new) - len(known)
+        self.known |= dict.fromkeys(new)
+        columns = self.program.add_columns(value / (self.unit or 1.0), upper=1.0)
         self.program.add_entries(arcs, columns[which], most[which] / self.net.capacity[arcs])
         self.owner, self.most = np.append(self.owner, owner), np.append(self.most, most)
         split = (np.bincount(self.owner, minlength=len(self.row)) > 1) & (self.row < 0)
@@ -143,7 +151,7 @@ def relax(
                 break
         if not added or bound <= value * (1 + _GAP):
             break
-        answer = master.program.solve(deadline - time.monotonic(), cancel=cancel)
+        answer = master.program.solve(deadline - time.monotonic(), cancel=cancel, dual_feasibility_tolerance=1e-10)
         if answer.values is not None:
             flow = np.clip(answer.values, 0.0, 1.0) * master.most
             value = float(requests.priority[master.owner] @ flow)

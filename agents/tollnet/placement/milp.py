@@ -53,7 +53,7 @@ def solve_milp(
     if lp.solved:
         starts.append(dive(net, requests, lp, rounding_ends, cancel))
     best = max(best, *starts, key=lambda placed: worth(requests, placed))
-    columns = arc_columns(net, requests, ARC_COLUMNS) if model == "auto" else None
+    columns = arc_columns(net, requests, ARC_COLUMNS) if model == "auto" and len(demands) <= ARC_COLUMNS else None
     if columns is None:
         return _concluded(
             requests, solve_paths(net, requests, lp, best, deadline, cancel), lp.bound, lp.prices, "paths"

@@ -36,6 +36,7 @@ def _raise_levels(
     rates: Floats,
     hops: Ints,
     paths: Ints,
+    booking: bool,
 ) -> None:
     """Row `row` of `paths` belongs to request `batch[row]`; `room` is what the placement leaves of each arc."""
     size = len(graph.first) - 1
@@ -63,7 +64,7 @@ def _raise_levels(
             if found >= 0:
                 rates[k], hops[row] = rate, label_path(labels, found, path)
                 break
-        for at in range(hops[row]):
+        for at in range(hops[row] if booking else 0):
             room[path[at]] -= rates[k]
 
 
@@ -74,8 +75,13 @@ def fill(
     order: Ints,
     weight: Floats,
     cancel: threading.Event | None = None,
+    *,
+    booking: bool = True,
 ) -> Placement:
-    """Raise each request of `order` to the highest level that still fits, on the lightest path within its limits."""
+    """Raise each request of `order` to the highest level that still fits, on the lightest path within its limits.
+
+    Without `booking` a request takes no room, so each gets what it could have alone.
+    """
     rates, paths = np.array(placed.rates, np.float64), list(placed.paths or ())
     graph, room = forward(net), room_of(net) - loads(net, placed)
     order = order[rates[order] < requests.rate[order]]
@@ -86,7 +92,7 @@ def fill(
         hops = np.array([len(paths[k]) for k in batch], np.int64)
         for row in np.flatnonzero(hops).tolist():
             arcs[row, : hops[row]] = paths[batch[row]]
-        _raise_levels(graph, weight, net.delay, requests, batch, room, rates, hops, arcs)
+        _raise_levels(graph, weight, net.delay, requests, batch, room, rates, hops, arcs, booking)
         for row, k in enumerate(batch):
             paths[k] = tuple(arcs[row, : hops[row]].tolist())
     return Placement(rates.tolist(), paths)
