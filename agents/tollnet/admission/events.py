@@ -1,0 +1,152 @@
+"""The event loop for requests that are admitted one by one, as kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tollnet.admission.arrivals import Arrivals, request_at
+from tollnet.admission.best_effort import BestEffort
+from tollnet.admission.books import Advertised, Books, book_backup, book_primary, fits
+from tollnet.admission.candidates import Candidates, choose
+from tollnet.admission.ingress import ADMITTED, Desk, route
+from tollnet.admission.pier import BACKUP, PRIMARY, Pairing
+from tollnet.admission.risks import path_risks
+from tollnet.model.network import Floats, Ints
+from tollnet.paths.kernel import heap_pop, heap_push, leaf
+
+TALLIES = (
+    "active", "reserve", "dedicated", "delay", "worst_delay", "starved", "over_limit", "hops", "unproved",
+)  # fmt: skip
+"""Sums over the counted arrivals. Poisson arrivals see time averages, so the first seven are taken as each arrives."""
+ACTIVE, RESERVE, DEDICATED, DELAY, WORST_DELAY, STARVED, OVER_LIMIT, HOPS, UNPROVED = range(len(TALLIES))
+
+
+class Running(NamedTuple):
+    """The LSPs that are up, each in a slot."""
+
+    count: Ints
+    """One entry."""
+    dedicated: Floats
+    """One entry: what the backups would take if they shared nothing."""
+    free: Ints
+    """`free[count:]` are the empty slots."""
+    rates: Floats
+    """By slot: effective and mean bandwidth."""
+    hops: Ints
+    paths: Ints
+    """By slot, PRIMARY or BACKUP, and position."""
+    ends: Floats
+    """The keys of a heap of departures."""
+    ties: Floats
+    slots: Ints
+
+
+def new_running(routers: int, room: int) -> Running:
+    by_slot = (
+        np.arange(room),
+        np.empty((room, 2)),
+        np.empty((room, 2), np.int64),
+        np.empty((room, 2, routers), np.int64),
+    )
+    return Running(
+        np.zeros(1, np.int64), np.zeros(1), *by_slot, np.empty(room), np.empty(room), np.empty(room, np.int64)
+    )
+
+
+def doubled(running: Running) -> Running:
+    larger = new_running(running.paths.shape[2], 2 * len(running.free))
+    for new, old in zip(larger, running, strict=True):
+        new[: len(old)] = old  # type: ignore[index,arg-type]
+    return larger
+
+
+@leaf
+def _enter(books: Books, pairing: Pairing, running: Running, slot: int, sign: float) -> None:
+    rate, backup_hops = running.rates[slot, 0], running.hops[slot, BACKUP]
+    primary = running.paths[slot, PRIMARY, : running.hops[slot, PRIMARY]]
+    for arc in primary:
+        book_primary(books, arc, rate, running.rates[slot, 1], backup_hops > 0, sign)
+    if backup_hops:
+        # Backups that may not share are booked as if all primaries had one risk in common.
+        listed = pairing.listed[PRIMARY]
+        listed[0] = 0
+        count = path_risks(pairing.risks, primary, listed) if pairing.shared else 1
+        for arc in running.paths[slot, BACKUP, :backup_hops]:
+            book_backup(books, arc, rate, listed[:count], sign)
+        running.dedicated[0] += sign * rate * backup_hops
+
+
+@leaf
+def depart(books: Books, pairing: Pairing, running: Running, now: float) -> None:
+    """Release every LSP that has ended by `now`."""
+    while running.count[0] and running.ends[0] <= now:
+        slot = running.slots[0]
+        running.count[0] = heap_pop(running.ends, running.ties, running.slots, running.count[0])
+        running.free[running.count[0]] = slot
+        _enter(books, pairing, running, slot, -1.0)
+
+
+@leaf
+def _observe(seen: Advertised, best_effort: BestEffort, tally: Floats) -> None:
+    active, reserve, delay, starved, over = 0.0, 0.0, 0.0, False, False
+    for arc in range(len(seen.active)):
+        active, reserve = active + seen.active[arc], reserve + seen.backup[arc]
+        if best_effort.load[arc] > 0:
+            left = best_effort.spare[arc] - seen.mean[arc]
+            delay += best_effort.fixed[arc] + best_effort.factor[arc] / left
+            starved |= left <= 0
+            over |= not fits(seen.mean[arc], 0.0, best_effort.ceiling[arc])
+    tally[ACTIVE] += active
+    tally[RESERVE] += reserve
+    tally[OVER_LIMIT] += over
+    tally[STARVED] += starved
+    if not starved:
+        tally[DELAY] += delay
+        tally[WORST_DELAY] = max(tally[WORST_DELAY], delay)
+
+
+@leaf
+def arrive(
+    desk: Desk,
+    books: Books,
+    best_effort: BestEffort,
+    running: Running,
+    block: Arrivals,
+    candidates: Candidates,
+    listed: Ints,
+    start: int,
+    stop: int,
+    outcomes: Ints,
+    tally: Floats,
+) -> int:
+    """Serve arrivals from `start`, and return the first not served: `stop`, unless slots or labels ran out.
+
+    `listed[k]` is the range of arrival `k`'s candidates. With no rows, any path will do.
+    """
+    seen = books.advertised
+    for k in range(start, stop):
+        depart(books, desk.pairing, running, block.time[k])
+        request, allowed = request_at(block, k), block.allowed[block.mask[k]]
+        if len(listed):
+            outcome, hops, backup_hops, proved = choose(
+                desk, seen, request, allowed, candidates, listed[k, 0], listed[k, 1]
+            )
+        else:
+            outcome, hops, backup_hops, proved = route(desk, seen, request, allowed)
+        if desk.search.cramped[0] or running.count[0] == len(running.free):
+            return k
+        outcomes[k] = outcome
+        _observe(seen, best_effort, tally)
+        tally[DEDICATED] += running.dedicated[0]
+        tally[HOPS] += hops
+        tally[UNPROVED] += not proved
+        if outcome == ADMITTED:
+            slot, end = running.free[running.count[0]], block.time[k] + block.holding[k]
+            running.rates[slot, 0], running.rates[slot, 1] = request.rate, request.mean
+            running.hops[slot, PRIMARY], running.hops[slot, BACKUP] = hops, backup_hops
+            for side in range(2):
+                for position in range(running.hops[slot, side]):
+                    running.paths[slot, side, position] = desk.paths[side, position]
+            running.count[0] = heap_push(running.ends, running.ties, running.slots, running.count[0], end, 0.0, slot)
+            _enter(books, desk.pairing, running, slot, 1.0)
+    return stop

@@ -1,0 +1,97 @@
+"""How an ingress routes one request, from the advertised figures alone."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tollnet.admission.books import Advertised, fits
+from tollnet.admission.pier import BACKUP, PRIMARY, Pairing, find_pair, new_pairing
+from tollnet.admission.risks import risk_names
+from tollnet.admission.search import Request, Search, find_path, new_search, request_of, roomier
+from tollnet.admission.ws import Costs, weigh_primary
+from tollnet.model.network import Flags, Floats, Ints, Network
+from tollnet.model.scenario import Demand
+from tollnet.paths.kernel import leaf
+
+CAUSES = ("unreachable", "delay", "capacity", "best_effort", "backup")
+"""Each is the cause only where none before it is."""
+UNREACHABLE, DELAY, CAPACITY, BEST_EFFORT, NO_BACKUP, ADMITTED = range(6)
+
+
+class Desk(NamedTuple):
+    """All that routing a request takes besides the advertised figures."""
+
+    costs: Costs
+    search: Search
+    pairing: Pairing
+    weight: Floats
+    paths: Ints
+    """The rows PRIMARY and BACKUP hold the answer."""
+
+
+def new_desk(net: Network, costs: Costs, shared: bool = True) -> Desk:
+    return Desk(costs, new_search(net), new_pairing(net, shared), np.empty(net.arcs), np.empty((3, net.size), np.int64))
+
+
+@leaf
+def why_no_path(desk: Desk, seen: Advertised, request: Request, allowed: Flags) -> int:
+    """The cause for a request that no path has room for: drop one condition after another until a path appears."""
+    weight, search = desk.weight, desk.search
+    for cause in (BEST_EFFORT, CAPACITY):
+        for arc in range(len(weight)):
+            room = fits(seen.active[arc] + seen.backup[arc], request.rate, desk.costs.capacity[arc])
+            weight[arc] = 1.0 if allowed[arc] and (room or cause == CAPACITY) else np.inf
+        if find_path(search, weight, search.delay, request, desk.paths[PRIMARY])[1]:
+            return cause
+    return DELAY if search.tree.via[request.dst] >= 0 else UNREACHABLE
+
+
+@leaf
+def route(desk: Desk, seen: Advertised, request: Request, allowed: Flags) -> tuple[int, int, int, bool]:
+    """WS-OPT, or PI-ER if the request is protected. Returns the outcome, both paths' hops, and if it is proved."""
+    weigh_primary(desk.costs, seen, request, allowed, desk.weight)
+    hops = find_path(desk.search, desk.weight, desk.search.delay, request, desk.paths[PRIMARY])[1]
+    if hops == 0:
+        return why_no_path(desk, seen, request, allowed), 0, 0, True
+    if not request.protect:
+        return ADMITTED, hops, 0, True
+    # The paper's bound can ask an arc for more than the request's own rate, which no backup ever takes.
+    # Where that leaves no pair, search again with the bound capped.
+    proved = True
+    for most in (np.inf, request.rate):
+        if desk.pairing.shared or most < np.inf:
+            hops, backup_hops, sure = find_pair(
+                desk.search, desk.pairing, desk.costs.capacity, seen, request, allowed, desk.weight, most, desk.paths
+            )
+            proved &= sure
+            if hops:
+                return ADMITTED, hops, backup_hops, proved
+    return NO_BACKUP, 0, 0, proved
+
+
+class Route(NamedTuple):
+    reason: str | None
+    """One of CAUSES, or None if there is a path."""
+    primary: list[int]
+    backup: list[int]
+    risks: tuple[str, ...]
+    """Those of a protected primary, for the owners on the backup."""
+
+
+class Ingress:
+    """`route` for one request at a time, on one topology."""
+
+    def __init__(self, net: Network, costs: Costs, shared: bool = True) -> None:
+        self.net, self.desk, self._risks = net, new_desk(net, costs, shared), risk_names(net)
+
+    def route(self, demand: Demand, seen: Advertised, allowed: Flags | None = None) -> Route:
+        """Books nothing. `allowed` can rule out arcs, such as one whose owner has just refused."""
+        usable = self.net.allowed(demand.exclude) & (True if allowed is None else allowed)
+        while True:
+            outcome, hops, backup_hops, _ = route(self.desk, seen, request_of(self.net, demand), usable)
+            if not self.desk.search.cramped[0]:
+                break
+            self.desk = self.desk._replace(search=roomier(self.desk.search))
+        primary, backup = self.desk.paths[PRIMARY, :hops].tolist(), self.desk.paths[BACKUP, :backup_hops].tolist()
+        risks = sorted({risk for arc in primary for risk in self._risks[arc]}) if backup else []
+        return Route(None if outcome == ADMITTED else CAUSES[outcome], primary, backup, tuple(risks))

@@ -1,0 +1,173 @@
+"""PI-ER: the cheapest primary and backup that share no risk, the 0-1 program (53)-(56), by branch and bound.
+
+A node of the search routes the two paths apart, which bounds its pairs from below. If they share a risk, one child
+denies that risk to the primary and the other to the backup. If the primary is exposed to more load than the backup
+was priced for (the paper's M), one child keeps the primary below that load and the other prices the backup for it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tollnet.admission.books import Advertised, fits
+from tollnet.admission.risks import Risks, among, path_risks, risks_of
+from tollnet.admission.search import Request, Search, find_path
+from tollnet.model.network import Flags, Floats, Ints, Network
+from tollnet.paths.kernel import heap_pop, heap_push, leaf
+
+MAX_NODES = 4096
+"""Half go to a proof, best bound first. The rest go depth first, to any pair."""
+PRIMARY, BACKUP, TRIAL = 0, 1, 2
+LOAD = -1
+"""In place of a risk: the branch is on the load that the primary is exposed to."""
+
+
+class Pairing(NamedTuple):
+    """The risks, and the memory of the search."""
+
+    risks: Risks
+    shared: bool
+    """False gives every backup bandwidth of its own."""
+    exposure: Floats
+    """By arc: the most protected bandwidth that fails along with it."""
+    weights: Floats
+    """By PRIMARY, BACKUP or TRIAL, and arc."""
+    ones: Floats
+    listed: Ints
+    """The risks of the PRIMARY and of the BACKUP."""
+    nodes: Ints
+    """Rows of: parent, the path that is denied a risk, that risk."""
+    loads: Floats
+    """By node: the backup is priced for the first, and the primary's exposure is below the second."""
+    heap_keys: Floats
+    heap_ties: Floats
+    heap_items: Ints
+
+
+def new_pairing(net: Network, shared: bool = True, room: int = MAX_NODES) -> Pairing:
+    risks = risks_of(net)
+    return Pairing(
+        risks,
+        shared,
+        np.empty(net.arcs),
+        np.empty((3, net.arcs)),
+        np.ones(net.arcs),
+        np.empty((2, len(risks.by_risk)), np.int64),
+        np.empty((room, 3), np.int64),
+        np.empty((room, 2)),
+        np.empty(room),
+        np.empty(room),
+        np.empty(room, np.int64),
+    )
+
+
+@leaf
+def _expose(risks: Risks, protected: Floats, exposure: Floats) -> None:
+    for arc in range(len(exposure)):
+        exposure[arc] = 0.0
+    for risk in range(len(risks.by_risk) - 1):
+        taken, total = risks.arcs[risks.by_risk[risk] : risks.by_risk[risk + 1]], 0.0
+        for arc in taken:
+            total += protected[arc]
+        for arc in taken:
+            exposure[arc] = max(exposure[arc], total)
+
+
+@leaf
+def _price_backup(capacity: Floats, seen: Advertised, need: float, most: float, weight: Floats) -> None:
+    """Set the finite weights to c_e: what an arc must add to its reserve to have `need` (M + α), but at most `most`."""
+    for arc in range(len(weight)):
+        if weight[arc] < np.inf:
+            extra = min(max(need - seen.backup[arc], 0.0), most)
+            weight[arc] = extra if fits(seen.active[arc] + seen.backup[arc], extra, capacity[arc]) else np.inf
+
+
+@leaf
+def _deny(risks: Risks, risk: int, weight: Floats) -> None:
+    for slot in range(risks.by_risk[risk], risks.by_risk[risk + 1]):
+        weight[risks.arcs[slot]] = np.inf
+
+
+@leaf
+def _keep_below(exposure: Floats, load: float, weight: Floats, kept: Floats) -> None:
+    for arc in range(len(weight)):
+        kept[arc] = weight[arc] if exposure[arc] < load else np.inf
+
+
+@leaf
+def find_pair(
+    search: Search,
+    pairing: Pairing,
+    capacity: Floats,
+    seen: Advertised,
+    request: Request,
+    allowed: Flags,
+    primary_weight: Floats,
+    most: float,
+    paths: Ints,
+) -> tuple[int, int, bool]:
+    """Write the pair into `paths`. Returns the hops of both, 0 if there is no pair, and whether that is proved.
+
+    No arc is taken to need more than `most` on top of its reserve. The paper has no such cap.
+    """
+    risks, shared, exposure, weights, ones, listed, nodes, loads, keys, ties, items = pairing
+    _expose(risks, seen.protected, exposure)
+    nodes[0, 0], nodes[0, 2], loads[0, 0], loads[0, 1] = -1, LOAD, 0.0 if shared else np.inf, np.inf
+    made, size, proved = 1, heap_push(keys, ties, items, 0, 0.0, 0.0, 0), True
+    trial = weights[TRIAL]
+    while size:
+        node = items[0]
+        size = heap_pop(keys, ties, items, size)
+        priced, below = loads[node, 0], loads[node, 1]
+        _keep_below(exposure, below, primary_weight, weights[PRIMARY])
+        for arc in range(len(allowed)):
+            weights[BACKUP, arc] = 0.0 if allowed[arc] else np.inf
+        _price_backup(capacity, seen, priced + request.rate, most, weights[BACKUP])
+        above = node
+        while above >= 0:
+            if nodes[above, 2] != LOAD:
+                _deny(risks, nodes[above, 2], weights[nodes[above, 1]])
+            above = nodes[above, 0]
+        cost, hops = find_path(search, weights[PRIMARY], search.delay, request, paths[PRIMARY])
+        backup_cost, backup_hops = find_path(search, weights[BACKUP], ones, request, paths[BACKUP])
+        if hops == 0 or backup_hops == 0:
+            continue
+        load = 0.0
+        for arc in paths[PRIMARY, :hops]:
+            load = max(load, exposure[arc])
+        count = path_risks(risks, paths[PRIMARY, :hops], listed[PRIMARY])
+        of_backup = listed[BACKUP, : path_risks(risks, paths[BACKUP, :backup_hops], listed[BACKUP])]
+
+        # Try every conflict and branch on the worst. One that neither path can avoid then ends the node at once.
+        chosen, bounds = LOAD, (-1.0, -1.0)
+        for position in range(-1 if load > priced else 0, count):
+            risk = LOAD if position < 0 else listed[PRIMARY, position]
+            if risk != LOAD and not among(risk, of_backup):
+                continue
+            _keep_below(exposure, load if risk == LOAD else np.inf, weights[PRIMARY], trial)
+            if risk != LOAD:
+                _deny(risks, risk, trial)
+            first = find_path(search, trial, ones, request, paths[TRIAL])[0] + backup_cost
+            _keep_below(exposure, np.inf, weights[BACKUP], trial)
+            if risk == LOAD:
+                _price_backup(capacity, seen, load + request.rate, most, trial)
+            else:
+                _deny(risks, risk, trial)
+            second = cost + find_path(search, trial, ones, request, paths[TRIAL])[0]
+            if (min(first, second), max(first, second)) > (min(bounds), max(bounds)):
+                chosen, bounds = risk, (first, second)
+        if bounds[0] < 0:
+            return hops, backup_hops, proved
+        if made + 2 > len(items):
+            return 0, 0, False
+
+        proved, newest = made < len(items) // 2, -float(made)
+        for side in range(2):
+            if bounds[side] < np.inf:
+                nodes[made, 0], nodes[made, 1], nodes[made, 2] = node, side, chosen
+                loads[made, 0] = load if chosen == LOAD and side == BACKUP else priced
+                loads[made, 1] = load if chosen == LOAD and side == PRIMARY else below
+                key, tie = (bounds[side], newest) if proved else (newest, bounds[side])
+                size = heap_push(keys, ties, items, size, key, tie, made)
+                made += 1
+    return 0, 0, True

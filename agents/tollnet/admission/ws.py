@@ -1,0 +1,56 @@
+"""WS-OPT: the least base cost first, then the least delay added to best effort, in one weighted sum."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tollnet.admission.best_effort import BestEffort
+from tollnet.admission.books import Advertised, fits
+from tollnet.admission.search import Request
+from tollnet.model.network import Flags, Floats, Network
+from tollnet.paths.kernel import leaf
+
+
+class Costs(NamedTuple):
+    """What an ingress knows of the arcs besides their advertised figures."""
+
+    capacity: Floats
+    spare: Floats
+    factor: Floats
+    ceiling: Floats
+    by_bandwidth: bool
+    """The base cost of an arc is the request's rate (5), and not 1 (4)."""
+    quantum: float
+    weight: float
+    """Of the best-effort cost, for each quantum."""
+
+
+def costs_of(
+    net: Network, best_effort: BestEffort | None, base: str = "hops", quantum: float = 1.0, delta: float = 0.5
+) -> Costs:
+    """Without `best_effort` this is plain CSPF.
+
+    An arc that admits a request adds at most `limit / arcs` to the delay, under either queue. So the weight (36)
+    meets (28) for the G/G/1 bound too, and takes the place of (38).
+    """
+    if best_effort is None:
+        return Costs(net.capacity, net.capacity, np.zeros(net.arcs), np.full(net.arcs, np.inf), False, 1.0, 0.0)
+    _, spare, _, factor, ceiling, limit = best_effort
+    return Costs(net.capacity, spare, factor, ceiling, base == "bandwidth", float(quantum), delta / limit)
+
+
+@leaf
+def weigh_primary(costs: Costs, seen: Advertised, request: Request, allowed: Flags, weight: Floats) -> None:
+    """Fill `weight` with (46), which for a protected request is (55); infinite where a residual is too small."""
+    base = request.rate if (costs.by_bandwidth or request.protect) and request.rate > 0 else 1.0
+    # Every path's base cost is a multiple of `base`, so that is the quantum where it is the smaller.
+    scale = costs.weight * min(costs.quantum, base) * request.mean
+    for arc in range(len(weight)):
+        weight[arc] = np.inf
+        if allowed[arc] and fits(seen.active[arc] + seen.backup[arc], request.rate, costs.capacity[arc]):
+            spare = costs.spare[arc] - seen.mean[arc]
+            if fits(seen.mean[arc], request.mean, costs.ceiling[arc]):
+                if costs.factor[arc] == 0:
+                    weight[arc] = base
+                elif spare > request.mean:
+                    weight[arc] = base + scale * costs.factor[arc] / (spare * (spare - request.mean))
