@@ -1,31 +1,37 @@
 """Every way of routing side by side."""
 
+import threading
 import time
 from collections.abc import Sequence
 from typing import Any
 
 from tollnet.model.network import Network
-from tollnet.model.rounds import alone
 from tollnet.model.scenario import Scenario
+from tollnet.trees.central import solve_trees
 from tollnet.trees.forest import arc_loads, peak, traffic_matrix
-from tollnet.trees.program import grow
+from tollnet.trees.outcome import is_proved
 from tollnet.trees.shortest import ecmp_loads
 
-COMPARED = ("sp", "wsp", "bsp", "ecmp", "priced")
+COMPARED = ("sp", "wsp", "bsp", "ecmp", "priced", "lp", "milp")
 
 
-def compare_trees(scenario: Scenario, methods: Sequence[str], time_limit: float, seed: int) -> list[dict[str, Any]]:
-    """A row for each of `methods` that is in `COMPARED`."""
+def compare_trees(
+    scenario: Scenario, methods: Sequence[str], time_limit: float, seed: int, cancel: threading.Event | None = None
+) -> list[dict[str, Any]]:
+    """A row for each of `methods` that is in `COMPARED`, each within about `time_limit` seconds.
+
+    ecmp and lp split traffic, so they may get below what trees can. Raises Cancelled once `cancel` is set.
+    """
     net = Network.of(scenario)
-    traffic, everyone, rows = traffic_matrix(net, scenario.demands), range(net.size), []
+    traffic, rows = traffic_matrix(net, scenario.demands), []
     for method in (method for method in methods if method in COMPARED):
-        began, bound = time.perf_counter(), None
+        began = time.perf_counter()
         if method == "ecmp":
-            top = peak(net, ecmp_loads(net, traffic))
+            top, bound = peak(net, ecmp_loads(net, traffic)), None
         else:
-            forest = alone(grow(net, method, everyone, everyone, scenario.demands, seed))
-            top, bound = peak(net, arc_loads(net, forest.next_arc, traffic)), forest.bound
-        proved = bound is not None and top <= bound * (1 + 1e-6)
-        seconds = time.perf_counter() - began
-        rows.append({"method": method, "max_utilisation": top, "bound": bound, "proved": proved, "seconds": seconds})
+            forest, split = solve_trees(scenario, net, method, seed, time_limit, cancel)
+            top = peak(net, arc_loads(net, forest.next_arc, traffic)) if split is None else split
+            bound = None if forest.bound is None else min(forest.bound, top)
+        figures = {"max_utilisation": top, "bound": bound, "proved": is_proved(top, bound)}
+        rows.append({"method": method} | figures | {"seconds": time.perf_counter() - began})
     return rows

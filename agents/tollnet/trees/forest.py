@@ -5,9 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tollnet.model.errors import InputError
 from tollnet.model.network import Floats, Ints, Network
-from tollnet.model.scenario import Demand
+from tollnet.model.scenario import Demand, Scenario
 from tollnet.paths.kernel import kernel, leaf
+
+MAX_ROUTERS = 3_000
+"""A result has a next hop for each pair of routers, which at this size takes about 3 GB."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +22,12 @@ class Forest:
     """No routing has a lower peak utilisation."""
     prices: Floats | None = None
     """By arc: the prices that prove `bound`, where prices do."""
+
+
+def require_size(scenario: Scenario) -> None:
+    if len(scenario.nodes) > MAX_ROUTERS:
+        cause = f"{len(scenario.nodes):,} routers are over the limit of {MAX_ROUTERS:,} for forwarding trees"
+        raise InputError(scenario.name, cause)
 
 
 def traffic_matrix(net: Network, demands: Sequence[Demand]) -> Floats:

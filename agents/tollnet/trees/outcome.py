@@ -32,11 +32,16 @@ def trees_part(scenario: Scenario, net: Network, method: str, forest: Forest) ->
         "method": method,
         "max_utilisation": top,
         "bound": None if forest.bound is None else min(forest.bound, top),  # rounding may lift it above
+        "proved": is_proved(top, forest.bound),
         "prices": None if forest.prices is None else net.price_rows(forest.prices),
         "busiest": busiest,
         "unreachable": unreachable(scenario, net, forest.next_arc),
         "next_hop": tables,
     }
+
+
+def is_proved(utilisation: float, bound: float | None) -> bool:
+    return bound is not None and utilisation <= bound * (1 + 1e-6)
 
 
 def unreachable(scenario: Scenario, net: Network, next_arc: Ints) -> list[dict[str, Any]]:

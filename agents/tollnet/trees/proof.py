@@ -106,7 +106,7 @@ def _entering(traffic: Floats, side: Flags) -> float:
 
 @leaf
 def _flip(both: Floats, side: Flags, entering: Floats, gains: Floats, router: int) -> None:
-    """Move a router across the cut. Row 0 is traffic and row 1 capacity; `gains` is what each router adds by joining."""
+    """Move a router across the cut. Row 0 is traffic, row 1 capacity; `gains` is what a router adds by joining."""
     sign = -1.0 if side[router] else 1.0
     side[router] = not side[router]
     for kind in range(2):

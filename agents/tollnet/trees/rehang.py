@@ -165,7 +165,7 @@ def _detour(
     change: Floats,
     other: Ints,
 ) -> None:
-    """Try a whole new way for one router, drawn by what it pays. This turns several next hops that pay only together."""
+    """Try a whole new way for one router, drawn by what it pays. Some next hops are worth changing only together."""
     seen, mine, flow, price, _, order, mark = turn
     head = graph.near
     for arc in range(len(seen)):
