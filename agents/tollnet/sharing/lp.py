@@ -28,8 +28,10 @@ def solve_lp(problem: Problem) -> Optimum | None:
     """None if nothing fits. A cost that is not convex is replaced by its envelope, which keeps the bound valid."""
     program, flow, covered = _flows(problem)
     convex = envelope(problem.costs, problem.most)
+    room = pieces(convex, problem.most)
     # Only a capacity that could be reached is a limit: any other would let a price drift above its link's cost.
-    room = pieces(convex, np.where(problem.most < problem.net.capacity, _ample(problem), problem.most))
+    ample = np.flatnonzero(problem.most < problem.net.capacity)
+    room[ample, np.count_nonzero(room[ample], axis=1) - 1] = np.inf
     arcs, piece = np.nonzero(room)
     reserved = program.add_columns(
         convex.slopes[arcs, piece] / problem.cost_unit, upper=room[arcs, piece] / problem.rate_unit
@@ -51,10 +53,6 @@ def least_excess(problem: Problem) -> Floats:
     extra = program.add_columns(arcs + 1)
     program.add_entries(covered, extra)
     return _solution(program.solve())[0][extra] * problem.rate_unit
-
-
-def _ample(problem: Problem) -> float:
-    return 2 * float(problem.amounts.sum())
 
 
 def _flows(problem: Problem) -> tuple[Program, Ints, Ints]:

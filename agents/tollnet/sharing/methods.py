@@ -9,11 +9,12 @@ import numpy as np
 from tollnet.model.errors import InputError, warn
 from tollnet.model.network import Ints
 from tollnet.sharing.best import LARGE, best_hops
+from tollnet.sharing.choices import MAX_CHOICES
 from tollnet.sharing.costs import discounted
 from tollnet.sharing.embed import embedded_hops
 from tollnet.sharing.forest import cheapest, plant, score, shortest_hops
 from tollnet.sharing.lp import Optimum, lp_size, solve_lp
-from tollnet.sharing.milp import MAX_CHOICES, solve_milp
+from tollnet.sharing.milp import solve_milp
 from tollnet.sharing.prices import Bound, ascend
 from tollnet.sharing.problem import Problem
 from tollnet.sharing.routes import Route, flow_routes, tree_routes
