@@ -1,5 +1,6 @@
-"""`tollnet generate topology` and `tollnet generate traffic`."""
+"""`tollnet generate topology`, `traffic` and `schema`."""
 
+from importlib.resources import files
 from typing import Annotated
 
 import typer
@@ -10,7 +11,7 @@ from tollnet.cli.options import Seed
 from tollnet.cli.reading import reads_scenario
 from tollnet.model.scenario import Scenario
 
-generate = typer.Typer(no_args_is_help=True, help="Make a seeded topology, or traffic for one.")
+generate = typer.Typer(no_args_is_help=True, help="Make a seeded topology, traffic for one, or the JSON Schema.")
 
 
 @generate.command()
@@ -70,3 +71,9 @@ def traffic(
         seed=seed,
     )
     deliver(made, to, output)
+
+
+@generate.command()
+def schema() -> None:
+    """The JSON Schema of a scenario, with which editors complete and check one."""
+    print((files("tollnet.formats") / "scenario.schema.json").read_text(encoding="utf-8"), end="")

@@ -16,6 +16,7 @@ def read_brite(file: File) -> Draft:
         row = line.split()
         if heading := _HEADING.fullmatch(line):
             section = heading[1].lower()
+            file.limit("links" if section == "edges" else section, int(heading[2]), number)
             announced[section] = number, int(heading[2])
         elif not section or not row:
             continue

@@ -40,7 +40,7 @@ _SYNONYMS = {
     "protect": "protected",
     "kind": "",
 }
-_KEY_OF = {key.replace("_", ""): key for keys in (*FIELDS.values(), _SYNONYMS) for key in keys}
+_KEY_OF = {key.replace("_", ""): key for key in set(_SYNONYMS).union(*FIELDS.values())}
 _KEY_OF |= {word: key for key, words in _SYNONYMS.items() for word in words.split()}
 
 RATES = ("capacity", "bandwidth", "rate", "best_effort", "average", "levels", "classes")

@@ -4,9 +4,10 @@ import math
 import statistics
 from collections import defaultdict, deque
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
-from tollnet.formats.draft import Draft, Entry, Plain, counted, words
+from tollnet.formats.draft import Draft, Entry, Plain, counted
 from tollnet.model import units
 from tollnet.model.parse import coordinate
 
@@ -15,15 +16,16 @@ KM_PER_MS = 200.0
 """Light in fibre."""
 _EARTH_KM = 6371.0
 
-RATE_KEYS = {"links": ("capacity", "best_effort"), "demands": ("rate", "levels", "average", "classes")}
-DELAY_KEYS = {"links": ("delay",), "demands": ("max_delay",)}
+Keys = dict[str, tuple[str, ...]]
+_RATE_KEYS: Keys = {"links": ("capacity", "best_effort"), "demands": ("rate", "levels", "average", "classes")}
+_DELAY_KEYS: Keys = {"links": ("delay",), "demands": ("max_delay",)}
 
 
 def complete(draft: Draft) -> Plain:
     options = draft.file.options
     _drop_loops(draft)
-    _apply_unit(draft, RATE_KEYS, units.rate, draft.rate_unit or options.rate_unit, "rate", "Mbit/s")
-    _apply_unit(draft, DELAY_KEYS, units.delay, draft.delay_unit or options.delay_unit, "delay", "ms")
+    _apply_unit(draft, _RATE_KEYS, units.rate, draft.rate_unit or options.rate_unit, "rate", "Mbit/s")
+    _apply_unit(draft, _DELAY_KEYS, units.delay, draft.delay_unit or options.delay_unit, "delay", "ms")
     if draft.by_direction:
         draft.links = paired(draft.links)
     _fill_capacity(draft)
@@ -34,7 +36,7 @@ def complete(draft: Draft) -> Plain:
     places = {section: [entry.pop("at") for entry in entries] for section, entries in sections.items()}
 
     def place(key: str, index: int | None) -> str:
-        return key if index is None else words(places[key][index])
+        return key if index is None else draft.file.words(places[key][index])
 
     return Plain(draft.file, {"name": draft.name, **sections}, place)
 
@@ -63,7 +65,7 @@ def _drop_loops(draft: Draft) -> None:
 
 def _apply_unit(
     draft: Draft,
-    keys: dict[str, tuple[str, ...]],
+    keys: Keys,
     read: Callable[[Any], float],
     unit: str | None,
     kind: str,
@@ -74,10 +76,13 @@ def _apply_unit(
             return [item if isinstance(item, list | tuple) else convert(item) for item in value]
         if isinstance(value, str) and not value.rstrip()[-1:].isdigit() and not value.endswith("."):
             return read(value)
-        amount = units.number(value) if unit in (None, usual) else read(f"{units.number(value)!r} {unit}")
         bare[section].add(index)
-        return amount
+        return units.number(value) if factor == 1 else float(Decimal(repr(units.number(value))) * factor)
 
+    try:
+        factor = Decimal(repr(read(f"1 {unit}"))) if unit else 1
+    except ValueError:
+        raise draft.file.error(None, f"unknown unit of {kind} {str(unit)[:60]!r}") from None
     bare: dict[str, set[int]] = {section: set() for section in keys}
     for section, names in keys.items():
         for index, entry in enumerate(getattr(draft, section)):  # noqa: B007
@@ -87,6 +92,8 @@ def _apply_unit(
                         entry[key] = convert(entry[key])
                     except ValueError as error:
                         raise draft.file.error(entry["at"], f"{key}: {error}") from None
+    if any(bare.values()) and not getattr(draft, f"{kind}_unit"):
+        draft.file.used.add(f"{kind}_unit")
     if unit is None and any(bare.values()):
         nouns = {"links": "link", "demands": "request"}
         which = " and ".join(counted(len(found), nouns[section]) for section, found in bare.items() if found)
@@ -103,6 +110,7 @@ def _fill_capacity(draft: Draft) -> None:
         draft.file.note(f"no capacity for {_share(missing, draft)}; assumed {value:g} Mbit/s{why} (--capacity sets it)")
     for link in missing:
         link["capacity"] = value
+        draft.file.used.add("capacity")
 
 
 def _fill_delay(draft: Draft) -> None:
@@ -111,6 +119,7 @@ def _fill_delay(draft: Draft) -> None:
     if not missing or draft.file.options.delay is not None:
         for link, _ in missing:
             link["delay"] = draft.file.options.delay
+            draft.file.used.add("delay")
         return
     places = _places(draft)
     for link, km in missing:

@@ -24,7 +24,7 @@ from tollnet.formats.yaml_text import read_yaml
 from tollnet.model.parse import Place
 
 _HEAD = 2**16
-_FORMATS = "JSON, YAML, REPETITA, GML, GraphML, SNDlib, BRITE, Rocketfuel, pyNTM, DOT, CSV, TSV or xlsx"
+_FORMATS = "JSON, YAML, REPETITA, GML, GraphML, SNDlib, BRITE, Rocketfuel, pyNTM or DOT"
 
 
 def read_file(file: File) -> Draft | Plain:
@@ -44,7 +44,7 @@ def read_file(file: File) -> Draft | Plain:
         return read_tables(file, [text_sheet(file, file.text, delimiter)])
     if re.search(r"\A(#.*\n|[ \t]*\n)*+(- |[\w$]+:(\s|$))", head) or next(file.lines(), None) is None:
         return _yaml(file)
-    raise file.error(next(file.lines())[0], f"this is not {_FORMATS}; if it is a table, {NO_HEADER}")
+    raise file.error(next(file.lines())[0], f"unknown format: {NO_HEADER}, and it is not {_FORMATS}")
 
 
 def _xml(file: File) -> Draft:
@@ -64,6 +64,7 @@ def _yaml(file: File) -> Draft | Plain:
 
 
 def _data(file: File, data: Any, place: Place) -> Draft | Plain:
+    file.place = place
     return read_nodelink(file, data) if is_nodelink(data) else Plain(file, data, place)
 
 
@@ -71,7 +72,7 @@ _DOT_COMMENTS = r"(?:\s|//.*|#.*|/\*(?s:.*?)\*/)*+"
 _SIGNATURES: tuple[tuple[str, Callable[[File], Draft | Plain]], ...] = (
     (r"\A<[?!\w]", _xml),
     (r"\A\{\s*[\w#']", _yaml),
-    (r'\A(\{|\[\s*([][{"]|[-\d., ]*\]?\s*\Z)|(//.*\s++)++\{)', _json),
+    (r'\A(\{|\[\s*+([][{"]|[-\d., ]*+\]?\s*+\Z)|(//.*\s++)++\{)', _json),
     (rf"(?i)\A{_DOT_COMMENTS}(strict\s+)?(di)?graph\b\s*+(\"[^\"]*\"|[\w.]+)?\s*+\{{", read_dot),
     (r"\A\?SNDlib|^[ \t]*+(NODES|DEMANDS)[ \t]*+\([ \t]*+$", read_sndlib),
     (r"(?i)^[ \t]*+(NODES|DEMANDS)[ \t]++\d++[ \t]*+(\n\s*+label\b|\s*+\Z)|\A(?-i:NODES|DEMANDS) \d++$", read_repetita),

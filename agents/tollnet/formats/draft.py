@@ -1,5 +1,6 @@
 """What a reader is given, and what it returns: a network as its file tells it, not yet complete or checked."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -7,14 +8,15 @@ from typing import Any
 
 from tollnet.formats.options import Options
 from tollnet.model.errors import InputError
-from tollnet.model.parse import LIMITS, MAX_NAME, Place
+from tollnet.model.parse import LIMITS, MAX_NAME, Place, key_path
 
 MAX_NESTING = 100
 TOO_DEEP = f"nested deeper than the limit of {MAX_NESTING}"
 
 Entry = dict[str, Any]
-"""Format-1 keys, and `at`: a line number, or the place in words. A link may have its length, `km`."""
-Where = int | str | None
+"""Format-1 keys, and `at`, a `Where`. A link may have its length, `km`."""
+Where = int | str | tuple[str, int] | None
+"""A line, a place in words, or a top-level key and an index in its list."""
 
 
 @dataclass
@@ -28,18 +30,33 @@ class File:
     text: str = ""
     for_traffic: bool = False
     """It was given as --demands."""
+    place: Place = key_path
+    used: set[str] = field(default_factory=set)
+    """The options that found something to fill in."""
+
+    def words(self, where: Where) -> str:
+        if isinstance(where, tuple):
+            return self.place(*where)
+        return f"line {where}" if isinstance(where, int) else where or ""
 
     def error(self, where: Where, cause: str) -> InputError:
-        return InputError(self.name, words(where), cause)
+        return InputError(self.name, self.words(where), cause)
 
     def note(self, remark: str) -> None:
         self.notes.append(f"{self.name}: {remark}" if self.name else remark)
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Those that are neither empty nor a comment, trimmed and numbered."""
-        for number, line in enumerate(self.text.split("\n"), 1):
-            if (line := line.strip()) and line[0] != "#":
-                yield number, line
+        number, offset = 1, 0
+        for match in re.finditer(r"\S[^\n]*", self.text):
+            number, offset = number + self.text.count("\n", offset, match.start()), match.end()
+            if match[0][0] != "#":
+                yield number, match[0].rstrip()
+
+    def limit(self, section: str, count: int, where: Where) -> None:
+        if count > LIMITS[section]:
+            kind = {"nodes": "routers", "demands": "requests"}.get(section, section)
+            raise self.error(where, f"over the limit of {LIMITS[section]:,} {kind}")
 
 
 @dataclass
@@ -63,9 +80,7 @@ class Draft:
 
     def add(self, section: str, where: Where, /, **values: Any) -> None:
         entries = getattr(self, section)
-        if len(entries) >= LIMITS[section]:
-            kind = {"nodes": "routers", "demands": "requests"}.get(section, section)
-            raise self.file.error(where, f"over the limit of {LIMITS[section]:,} {kind}")
+        self.file.limit(section, len(entries) + 1, where)
         values["at"] = where
         entries.append(values)
 
@@ -95,10 +110,6 @@ class Plain:
     file: File
     data: Any
     place: Place
-
-
-def words(where: Where) -> str:
-    return f"line {where}" if isinstance(where, int) else where or ""
 
 
 def counted(count: int, noun: str) -> str:

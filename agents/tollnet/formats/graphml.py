@@ -1,8 +1,8 @@
 """GraphML, from the Topology Zoo, networkx, yEd or Gephi, and for them."""
 
 import json
+from html import escape
 from typing import Any
-from xml.sax.saxutils import escape, quoteattr
 
 from tollnet.formats.draft import Draft, File
 from tollnet.formats.graphs import Attributes, Edge, Graph, as_graph, graph_draft
@@ -83,9 +83,9 @@ def write_graphml(scenario: Scenario) -> str:
         return "".join(f'<data key="{kind}_{name}">{_written(value)}</data>' for name, value in attributes.items())
 
     body = [f"  {data('graph', graph.attributes)}"]
-    body += [f"  <node id={quoteattr(key)}>{data('node', attributes)}</node>" for _, key, attributes in graph.nodes]
+    body += [f'  <node id="{escape(key)}">{data("node", attributes)}</node>' for _, key, attributes in graph.nodes]
     for edge in graph.edges:
-        ends = f"source={quoteattr(edge.src)} target={quoteattr(edge.dst)}"
+        ends = f'source="{escape(edge.src)}" target="{escape(edge.dst)}"'
         body.append(f"  <edge {ends}>{data('edge', edge.attributes)}</edge>")
     direction = "directed" if any(edge.directed for edge in graph.edges) else "undirected"
     head = ['<?xml version="1.0" encoding="UTF-8"?>', '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">']
@@ -95,4 +95,4 @@ def write_graphml(scenario: Scenario) -> str:
 
 
 def _written(value: Any) -> str:
-    return escape(value if isinstance(value, str) else json.dumps(value))
+    return escape(value if isinstance(value, str) else json.dumps(value), quote=False)

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from tollnet.formats.columns import NUMBERS, Column, column, squeezed
+from tollnet.formats.columns import DELAYS, NUMBERS, RATES, Column, column, squeezed
 from tollnet.formats.draft import File
 from tollnet.formats.sheets import DELIMITERS, Cell, Row, Sheet, text_sheet
 from tollnet.model.errors import InputError
@@ -52,12 +52,14 @@ def find_tables(sheet: Sheet) -> list[Table]:
         current = tables[-1] if tables else None
         if current is None and at > _TITLE_ROWS:
             break
-        if current and current.columns and cells == current.header[1]:
+        if current and current.columns and not titles and cells == current.header[1]:
             continue  # repeated, as on printed pages
+        if current and _take_units(current, cells):
+            continue
         after_gap = current is None or bool(titles) or number > sheet.rows[at - 1][0] + 1
         if after_gap:
             columns = _header(cells, sheet, first=current is None)
-            if columns or _heads_matrix(cells, sheet.rows[at + 1 : at + 2], first=current is None):
+            if columns or _heads_matrix(cells, sheet.rows[at + 1 : at + 6], first=current is None):
                 title = " ".join([sheet.name or "", *(str(cell) for _, row in titles for cell in row)])
                 tables.append(Table(sheet, title, (number, cells), columns))
                 titles = []
@@ -73,14 +75,15 @@ def find_tables(sheet: Sheet) -> list[Table]:
 
 
 def _header(cells: list[Cell], sheet: Sheet, *, first: bool) -> dict[int, Column] | None:
+    if not first and any(map(_is_number, cells)):
+        return None
     columns = {index: known for index, cell in enumerate(cells) if isinstance(cell, str) and (known := column(cell))}
     keys = {known.key for known in columns.values()}
-    if any(_is_number(cell) for cell in cells) and not first:
-        return None
     if keys >= {"src", "dst"}:
-        # A and B are also the names of routers, so they head a table only beside a figure's name.
+        # A and B are also the names of routers, so they head a table only before a figure's name.
         letters = any(len(squeezed(cells[index])) == 1 for index, known in columns.items() if known.key == "src")
-        return columns if not letters or keys.intersection(NUMBERS) - {"x", "y"} else None
+        leads = next(iter(columns.values())).key not in NUMBERS
+        return columns if not letters or (leads and keys.intersection(NUMBERS) - {"x", "y"}) else None
     placed = keys >= {"longitude", "latitude"} or (
         keys >= {"x", "y"} and len(columns) == len(list(filter(None, cells)))
     )
@@ -89,16 +92,34 @@ def _header(cells: list[Cell], sheet: Sheet, *, first: bool) -> dict[int, Column
 
 
 def _heads_matrix(cells: list[Cell], below: list[Row], *, first: bool) -> bool:
-    if not below or len(cells) < 2:
+    """Most of the rows below start with one of its names."""
+    if len(cells) < 2 or (not first and cells[0] != "" and not re.search(r"[\\/]", str(cells[0]))):
         return False
-    label, *values = below[0][1][next(index for index, cell in enumerate(below[0][1]) if cell != "") :]
-    if not first and cells[0] != "" and not re.search(r"[\\/]", str(cells[0])):
-        return False
-    figures = all(not isinstance(value, str) or len(value) < 2 or _is_number(value) for value in values)
-    names = [str(cell) for cell in cells]
-    if str(label) == names[0] and len(below[0][1]) <= len(cells):
+    names = [str(cell).casefold() for cell in cells]
+    rows = [row for _, row in below[: len(cells)]]
+    labels = [str(next((cell for cell in row if cell != ""), "")).casefold() for row in rows]
+    if labels[:1] == names[:1] and len(rows[0]) <= len(cells):
         return False  # two rows of a table that has no header
-    return figures and str(label) in names and (first or len(set(names)) == len(names) > 2)
+    if not first:  # below another table, only rows in the header's own order are proof enough
+        listed = [name for name in names[1:] if name]
+        return (
+            len(labels) > 1 and len(set(listed)) == len(listed) > 1 and labels[: len(listed)] == listed[: len(labels)]
+        )
+    named = len(set(labels).intersection(names))
+    return (named > 1 or cells[0] == "") and 2 * named > min(len(labels), len(cells) - 1)
+
+
+def _take_units(table: Table, cells: list[Cell]) -> bool:
+    """A row of units below the header becomes part of it."""
+    if table.columns is None or table.rows or any(map(_is_number, cells)):
+        return False
+    said = {index: str(cells[index]).strip("()[]-–") for index in table.columns if index < len(cells)}
+    if "src" not in table.keys or any(text and table.columns[i].key not in NUMBERS for i, text in said.items()):
+        return False
+    for index, text in said.items():
+        if text and table.columns[index].key in (*RATES, *DELAYS, "km"):
+            table.columns[index] = table.columns[index]._replace(unit=text)
+    return True
 
 
 def _is_number(cell: Cell) -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 from tollnet.formats.completing import complete
 from tollnet.formats.draft import Draft, Plain, counted
 from tollnet.formats.repetita import position, sibling_routers
-from tollnet.model.parse import key_path, parse_header, parse_scenario
+from tollnet.model.parse import parse_header, parse_scenario
 from tollnet.model.scenario import Scenario
 
 
@@ -22,12 +22,11 @@ def join(scenario: Scenario, traffic: Draft | Plain, *, positions_fit: bool) -> 
             _name_positions(traffic, routers, positions_fit)
         traffic.nodes, traffic.links = [], []
         traffic = complete(traffic)
-    if isinstance(traffic.data, list):
-        demands, place = traffic.data, key_path
-    else:
+    demands, place = traffic.data, traffic.place
+    if not isinstance(demands, list):
         data = traffic.data if isinstance(traffic.data, Mapping) else {}
         parse_header(data, file.name, "", traffic.place)
-        demands, place = data.get("demands"), traffic.place
+        demands = data.get("demands")
     if not demands:
         raise file.error(None, "the file holds no traffic")
     if isinstance(demands, list):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tollnet.formats.draft import MAX_NESTING, TOO_DEEP, File
-from tollnet.model.parse import Place, key_path
+from tollnet.model.parse import MAX_DEMANDS, Place, key_path
 
 _STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
 _NEXT_BRACKET = re.compile(rf'[^][{{}}"]*+(?:{_STRING}[^][{{}}"]*+)*+([][{{}}])', re.DOTALL)
@@ -19,7 +19,7 @@ class _RepeatedKey(Exception):
 
 def read_json(file: File) -> tuple[Any, Place]:
     text = file.text
-    _check_nesting(file)
+    _check_limits(file)
     try:
         data = json.loads(text, object_pairs_hook=_mapping)
     except json.JSONDecodeError as error:
@@ -51,13 +51,19 @@ def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return mapping
 
 
-def _check_nesting(file: File) -> None:
-    depth = offset = 0
+def _check_limits(file: File) -> None:
+    """Before anything is built: the depth, and the number of entries in a top-level list."""
+    depth = offset = entries = 0
     while match := _NEXT_BRACKET.match(file.text, offset):
         offset = match.end()
-        depth += 1 if match[1] in "[{" else -1
-        if depth > MAX_NESTING:
-            raise file.error(_line(file.text, offset), TOO_DEEP)
+        if match[1] in "]}":
+            depth -= 1
+            continue
+        depth += 1
+        entries = 0 if depth < 3 else entries + (depth == 3)
+        if depth > MAX_NESTING or entries > MAX_DEMANDS:
+            cause = TOO_DEEP if depth > MAX_NESTING else f"a list is over the limit of {MAX_DEMANDS:,} entries"
+            raise file.error(_line(file.text, offset), cause)
 
 
 def _values(text: str) -> Iterator[tuple[tuple[Any, ...], int]]:

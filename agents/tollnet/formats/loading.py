@@ -21,6 +21,13 @@ from tollnet.model.scenario import Scenario
 
 Source = Scenario | Mapping[str, Any] | str | Path
 
+_IDLE = {
+    "capacity": "every link states its capacity",
+    "delay": "every link states its delay",
+    "rate_unit": "the unit of every rate is known",
+    "delay_unit": "the unit of every delay is known",
+}
+
 
 def load_scenario(source: Source | Draft, options: Options, *, needs_traffic: bool = True) -> Scenario:
     """With `needs_traffic`, a backbone without traffic gets some, and a file without traffic a note."""
@@ -31,7 +38,7 @@ def load_scenario(source: Source | Draft, options: Options, *, needs_traffic: bo
     scenario = found if isinstance(found, Scenario) else _checked(found, replaced)
     backbone = isinstance(source, str) and file.path is None
     if options.demands is not None:
-        traffic = File(str(options.demands), options, file.notes, for_traffic=True)
+        traffic = File(str(options.demands), options, file.notes, for_traffic=True, used=file.used)
         _locate(traffic)
         scenario = join(scenario, read_file(traffic), positions_fit=isinstance(found, Draft) and found.by_position)
     elif options.traffic is not None or (backbone and needs_traffic and not scenario.demands):
@@ -40,6 +47,9 @@ def load_scenario(source: Source | Draft, options: Options, *, needs_traffic: bo
         file.note(f"generated {what} with seed {options.seed} (--demands FILE gives your own)")
     elif needs_traffic and file.path is not None and not scenario.demands:
         file.note("no traffic; add --demands FILE or --traffic gravity, or see 'tollnet generate traffic --help'")
+    for name, why in _IDLE.items():
+        if getattr(options, name) is not None and name not in file.used:
+            file.notes.append(f"--{name.replace('_', '-')} changed nothing: {why}")
     scenario = adjust(scenario, options, file.notes)
     for note in file.notes:
         warn(note)
@@ -86,12 +96,14 @@ def _checked(found: Draft | Plain, without_traffic: bool) -> Scenario:
         data = {**data, "demands": []} if without_traffic else dict(data)
         given = {key: value for key in ("capacity", "delay") if (value := getattr(file.options, key)) is not None}
         if given and isinstance(data.get("links"), list | tuple):
-            data["links"] = [_filled(link, given) for link in data["links"]]
+            data["links"] = [_filled(link, given, file) for link in data["links"]]
     stem = "".join(c for c in file.path.stem if c.isprintable())[:MAX_NAME].strip() if file.path else ""
     return parse_scenario(data, file.name, stem or "scenario", found.place)
 
 
-def _filled(link: object, given: dict[str, float]) -> object:
+def _filled(link: object, given: dict[str, float], file: File) -> object:
     if not isinstance(link, Mapping):
         return link
-    return {**link, **{key: value for key, value in given.items() if link.get(key) is None}}
+    lacking = {key: value for key, value in given.items() if link.get(key) is None}
+    file.used.update(lacking)
+    return {**link, **lacking}

@@ -7,7 +7,7 @@ from tollnet.formats.draft import Draft, File
 from tollnet.formats.graphs import Edge, Graph, as_graph, graph_draft
 from tollnet.model.errors import InputError
 from tollnet.model.parse import flag
-from tollnet.model.scenario import Scenario
+from tollnet.model.scenario import Scenario, tidy
 
 
 def is_nodelink(data: Any) -> bool:
@@ -26,14 +26,18 @@ def read_nodelink(file: File, data: Mapping[str, Any]) -> Draft:
         raise file.error("directed", str(error)) from None
     graph = Graph(data["graph"] if isinstance(data.get("graph"), Mapping) else {})
     for index, node in enumerate(_entries(file, data, "nodes")):
-        graph.nodes.append((f"nodes[{index}]", str(node.get("id", index)), node))
+        graph.nodes.append((("nodes", index), _name(node.get("id", index)), node))
     section = "links" if "links" in data else "edges"
     for index, edge in enumerate(_entries(file, data, section)):
         for end in ("source", "target"):
             if edge.get(end) is None:
-                raise file.error(f"{section}[{index}]", f"{end!r} is missing")
-        graph.edges.append(Edge(f"{section}[{index}]", str(edge["source"]), str(edge["target"]), directed, edge))
+                raise file.error((section, index), f"{end!r} is missing")
+        graph.edges.append(Edge((section, index), _name(edge["source"]), _name(edge["target"]), directed, edge))
     return graph_draft(file, graph)
+
+
+def _name(key: Any) -> str:
+    return str(tidy(key))
 
 
 def _entries(file: File, data: Mapping[str, Any], section: str) -> list[Any]:
@@ -41,7 +45,7 @@ def _entries(file: File, data: Mapping[str, Any], section: str) -> list[Any]:
         raise file.error(section, "expected a list")
     for index, entry in enumerate(entries):
         if not isinstance(entry, Mapping):
-            raise file.error(f"{section}[{index}]", "expected a mapping")
+            raise file.error((section, index), "expected a mapping")
     return entries
 
 

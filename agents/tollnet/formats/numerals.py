@@ -1,6 +1,7 @@
 """Numbers as spreadsheets write them in any country. One that has two readings is refused."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _NUMERAL = re.compile(r"([-+]?)([\d.,][\d.,'’ \xa0\u202f\u2009]*?)(\s*(?:[^\d.,'’\s].*)?)", re.DOTALL)
@@ -29,6 +30,7 @@ def plain_numeral(cell: str, in_column: set[str], points_are_decimal: bool, deci
 
     `1,250` is settled only by the user, or by another cell of its column. `1.250` is also when `points_are_decimal`.
     """
+    cell = cell if cell.isascii() else "".join(map(_narrow, cell))
     if not (parts := _parts(cell)):
         return cell
     sign, digits, rest = parts
@@ -46,6 +48,10 @@ def plain_numeral(cell: str, in_column: set[str], points_are_decimal: bool, deci
     if not _WELL_FORMED[mark].fullmatch(digits):
         raise ValueError(f"{cell!r} is not a number" + (f" with a decimal {decimal}" if decimal else ""))
     return sign + digits.replace(" ", "").replace(_OTHER[mark], "").replace(mark, ".") + rest
+
+
+def _narrow(character: str) -> str:
+    return unicodedata.normalize("NFKC", character) if "！" <= character <= "～" else character
 
 
 def _parts(cell: str) -> tuple[str, str, str] | None:

@@ -2,11 +2,11 @@
 
 import re
 
+from tollnet.formats.cells import cell_reader
 from tollnet.formats.columns import Column, squeezed
 from tollnet.formats.draft import Draft, File, counted
 from tollnet.formats.headers import Table
 from tollnet.formats.sheets import Row, Sheet, text_sheet
-from tollnet.formats.tables import cell_reader
 
 # By table: our section, and pyNTM's columns in their order with our keys for them.
 _TABLES = {
@@ -23,7 +23,10 @@ _REQUIRED = {"links": ("src", "dst", "capacity"), "nodes": ("id",), "demands": (
 
 def read_pyntm(file: File) -> Draft:
     header = re.search(r"""(?i)object[ _]name["' ]*([\t;,|])""", file.text)
-    sheet = text_sheet(file, file.text, header[1] if header else "\t" if "\t" in file.text else " ")
+    delimiter = header[1] if header else "\t" if "\t" in file.text else " "
+    # A spreadsheet takes the tabs of a `.csv` for text, and saves each row as one cell.
+    text = re.sub(r'(?m)^"([^"\n]*)"[,;]?$|[,;]$', r"\1", file.text) if delimiter == "\t" else file.text
+    sheet = text_sheet(file, text, delimiter)
     tables: dict[str, list[Row]] = {}
     rows: list[Row] = []
     for number, cells in sheet.rows:
@@ -43,7 +46,10 @@ def read_pyntm(file: File) -> Draft:
 
 
 def _read_table(draft: Draft, sheet: Sheet, section: str, columns: dict[str, str], rows: list[Row]) -> None:
-    file, (top, header), body = draft.file, rows[0], rows[1:]
+    start = next((at for at, (_, cells) in enumerate(rows) if columns.keys() & set(map(squeezed, cells))), 0)
+    if any(len(cells) > 1 for _, cells in rows[:start]):
+        start = 0  # only a title may stand above the header
+    file, (top, header), body = draft.file, rows[start], rows[start + 1 :]
     names = [squeezed(name) for name in header]
     if not any(name in columns for name in names):
         raise file.error(top, "expected the table's header")
@@ -51,7 +57,7 @@ def _read_table(draft: Draft, sheet: Sheet, section: str, columns: dict[str, str
     order = names if set(names).issuperset(columns) else list(columns)
     chosen = {order.index(name): Column(key) for name, key in columns.items() if key}
     figures = {index: [index] for index, known in chosen.items() if known.key not in ("id", "src", "dst")}
-    read = cell_reader(file, Table(sheet, "", rows[0], chosen, body), figures)
+    read = cell_reader(file, Table(sheet, "", rows[start], chosen, body), figures)
     limits = [names.index(name) for name in ("rsvpenabled", "percentreservablebandwidth") if name in names]
     limited = 0
     for number, cells in body:

@@ -62,6 +62,7 @@ def _rows(file: File) -> Iterator[tuple[str, int, list[str]]]:
             section, columns = heading[1].upper(), _COLUMNS[heading[1].upper()].split()
             if section in counts:
                 raise file.error(number, f"a second {section} section")
+            file.limit("links" if section == "EDGES" else section.lower(), int(heading[2]), number)
             counts[section] = [number, int(heading[2]), 0]
         elif not section:
             continue  # a title

@@ -13,7 +13,9 @@ from typing import Any
 from tollnet.formats.draft import File
 from tollnet.formats.text import MAX_BYTES, TOO_LARGE
 from tollnet.model.errors import InputError
+from tollnet.model.parse import MAX_DEMANDS
 
+MAX_ROWS = MAX_DEMANDS
 MAX_CELLS = 50_000_000
 MAX_EXPANSION = 100
 """Of a workbook that unpacks to more than a few MiB. Real ones reach about 20."""
@@ -64,6 +66,8 @@ def _cell(text: str) -> str:
 
 
 def text_sheet(file: File, text: str, delimiter: str) -> Sheet:
+    if text.count("\n") > MAX_ROWS:
+        raise file.error(None, f"over the limit of {MAX_ROWS:,} rows")
     try:
         return Sheet(list(_text_rows(file, text, delimiter)), delimiter=delimiter)
     except InputError:  # people type spaces after a closing quote

@@ -1,18 +1,17 @@
 """CSV, TSV and xlsx: tables of links, demands and routers, and square matrices."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable
 from typing import Any
 
-from tollnet.formats.columns import LISTS, NUMBERS, Column, column, split_list, squeezed, with_unit
+from tollnet.formats.cells import cell_reader
+from tollnet.formats.columns import NUMBERS, Column, squeezed
 from tollnet.formats.draft import Draft, Entry, File, counted
 from tollnet.formats.headers import TOTALS, Table, find_tables
-from tollnet.formats.numerals import evidence, plain_numeral
-from tollnet.formats.sheets import Cell, Sheet
+from tollnet.formats.matrix import read_matrix
+from tollnet.formats.sheets import Sheet
 from tollnet.model.parse import FIELDS
 
-NO_HEADER = "no header names the ends of a link or demand, as 'src,dst,capacity' or 'src,dst,rate' does"
+NO_HEADER = "there is no header such as 'src,dst,capacity' or 'src,dst,rate', nor a matrix with names on both edges"
 KINDS = {"network": "", "router": "nodes", "link": "links", "request": "demands"}
 """The values of the `kind` column, with which one table holds a whole scenario."""
 
@@ -22,7 +21,6 @@ _STANDS_FOR = {
     "links": {"bandwidth": "capacity", "rate": "capacity", "weight": "cost"},
     "demands": {"bandwidth": "rate", "weight": "rate", "delay": "max_delay"},
 }
-_NOTHING = ("", "-", "–", "—", "n/a", "N/A", "NA")
 
 
 def read_tables(file: File, sheets: list[Sheet]) -> Draft:
@@ -35,16 +33,26 @@ def read_tables(file: File, sheets: list[Sheet]) -> Draft:
     draft = Draft(file, lists_routers=False, by_direction=file.options.one_way)
     for table in tables:
         if table.columns is None:
-            _read_matrix(draft, table)
-        elif "kind" in table.keys and _has_kinds(table):
+            read_matrix(draft, table)
+        elif _has_kinds(table):
             _read_kinds(draft, table)
         else:
             _read_rows(draft, table, _section(file, table, alone=len(tables) == 1))
+    _check_end(file, tables[-1])
     if not (draft.nodes or draft.links or draft.demands):
         raise file.error(tables[0].sheet.row(tables[0].header[0]), "there are no rows below the header")
-    if not file.for_traffic:
+    if not file.for_traffic and not any(map(_has_kinds, tables)):
         _remark_on_links(draft)
     return draft
+
+
+def _check_end(file: File, table: Table) -> None:
+    """Text that stops in a row which is shorter than all before it has lost its end."""
+    delimiter, last = table.sheet.delimiter or " ", file.text.rpartition("\n")[2]
+    if delimiter != " " and len(table.rows) > 1 and delimiter in last:
+        number, cells = table.rows[-1]
+        if last.count(delimiter) + 1 < min(len(row) for _, row in table.rows[:-1]):
+            raise file.error(number, f"the last row stops after {counted(len(cells), 'cell')}; the file is cut off")
 
 
 def _section(file: File, table: Table, *, alone: bool) -> str:
@@ -69,7 +77,9 @@ def _section(file: File, table: Table, *, alone: bool) -> str:
 
 
 def _has_kinds(table: Table) -> bool:
-    return any(str(cell).lower() in KINDS for _, cells in table.rows[:1] for cell in cells[:1])
+    return (table.columns or {}).get(0) == Column("kind") and any(
+        str(row[0]).lower() in KINDS for _, row in table.rows[:1]
+    )
 
 
 def _read_kinds(draft: Draft, table: Table) -> None:
@@ -142,79 +152,6 @@ def _read_rows(draft: Draft, table: Table, section: str, *, mixed: bool = False)
         if section == "links" and file.options.one_way:
             entry.setdefault("directed", True)
         draft.add(section, sheet.row(number), **entry)
-
-
-def cell_reader(file: File, table: Table, peers: dict[int, list[int]]) -> Callable[[int, int, Cell, Column], Any]:
-    """Reads a cell by row number, position and meaning. `peers` groups the columns that write numbers alike."""
-
-    def cells_of(indices: Iterable[int]) -> Iterable[Cell]:
-        cells = (cells[index] for index in indices for _, cells in table.rows if index < len(cells))
-        return (part for cell in cells if isinstance(cell, str) for part in cell.split("|"))
-
-    shown: dict[int, set[str]] = {}
-    for indices in peers.values():
-        shown |= dict.fromkeys(indices, evidence(cells_of(indices)))
-    anywhere = set().union(*shown.values())
-    points = "," not in anywhere and (table.sheet.delimiter != ";" or "." in anywhere)
-
-    def read(number: int, index: int, cell: Cell, known: Column) -> Any:
-        try:
-            if isinstance(cell, ValueError):
-                raise cell
-            if cell == "" or (known.key in NUMBERS and cell in _NOTHING):
-                return None
-            if known.key in ("id", "src", "dst"):
-                return str(cell).upper() if isinstance(cell, bool) else str(cell)
-            if isinstance(cell, str) and known.key in LISTS:
-                cell = split_list(cell, numbers=known.key in NUMBERS)
-            if known.key not in NUMBERS:
-                return cell
-            items = [
-                plain_numeral(item, shown[index], points, file.options.decimal) if isinstance(item, str) else item
-                for item in (cell if isinstance(cell, list) else [cell])
-            ]
-            return with_unit(items if isinstance(cell, list) else items[0], known)
-        except ValueError as error:
-            raise file.error(table.sheet.cell(number, index), f"{known.key}: {error}") from None
-
-    return read
-
-
-def _read_matrix(draft: Draft, table: Table) -> None:
-    """Rows send and columns receive, unless the corner says `to\\from`. A zero or an empty cell is no entry."""
-    file, sheet, (top, header) = draft.file, table.sheet, table.header
-    rows = [row for row in table.rows if not (len(row[1]) == 1 and str(row[1][0]).startswith("#"))]
-    edge = min((next(i for i, cell in enumerate(cells) if cell != "") for _, cells in rows), default=0)
-    if edge < len(header) and str(header[edge]) in {str(cells[edge]) for _, cells in rows}:
-        header = [*header[:edge], "", *header[edge:]]  # no corner cell, as R writes it
-    senders = Counter(str(cells[edge]) for _, cells in rows)
-    receivers = Counter(str(name) for name in header[edge + 1 :])
-    both = (senders + receivers).items()
-    if odd := [name for name, _ in both if not senders[name] == receivers[name] == 1 and squeezed(name) not in TOTALS]:
-        counts = f"{counted(senders[odd[0]], 'row')} and {counted(receivers[odd[0]], 'column')}"
-        raise file.error(sheet.row(top), f"the matrix is not square: {odd[0][:60]!r} names {counts}")
-    corner = " ".join(map(str, header[: edge + 1])).strip()
-    about = f"{table.title} {corner}"
-    unit = re.search(r"(?i)\b[kmgt]?(bps|b/s|bits?/s)\b", about)
-    capacities = "capacit" in about.lower() and not file.for_traffic
-    known = Column("capacity" if capacities else "rate", unit[0] if unit else "")
-    flipped = (first := column(re.split(r"[\\/]", corner)[0])) and first.key == "dst" and re.search(r"[\\/]", corner)
-    read = cell_reader(file, table, {0: list(range(edge + 1, len(header)))})
-    draft.by_direction |= capacities
-    for number, cells in rows:
-        if len(cells) > len(header):
-            raise file.error(sheet.cell(number, len(cells) - 1), "the row has more cells than the header")
-        for index in range(edge + 1, len(cells)):
-            src, dst = str(cells[edge]), str(header[index])
-            if src == dst or cells[index] in ("", "0", 0) or squeezed(src) in TOTALS or squeezed(dst) in TOTALS:
-                continue
-            value = read(number, index, cells[index], known)
-            if value is not None and str(value).split()[0].strip("0."):
-                entry = {"src": dst if flipped else src, "dst": src if flipped else dst, known.key: value}
-                if capacities:
-                    draft.add("links", sheet.cell(number, index), **entry, directed=True)
-                else:
-                    draft.add("demands", sheet.cell(number, index), **entry)
 
 
 def _remark_on_links(draft: Draft) -> None:

@@ -59,6 +59,8 @@ def decode(content: bytes, file: File) -> str:
         text = _code_page(content, file, line)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.lstrip("\ufeff").replace("\n\ufeff", "\n").rstrip("\x00\x1a")
+    if text.startswith("```"):  # pasted with its code fence
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if not text or text.isspace():
         raise file.error(None, "the file is empty")
     return text
@@ -83,7 +85,7 @@ def _code_page(content: bytes, file: File, line: int) -> str:
     if named:
         return text
     # Western words have no runs of accented letters and no signs inside them. Other scripts, misread, do.
-    if re.search(r"[^\x00-\x7f\xa0]{3}|[ÂÃ][\xa1-\xbf]|[A-Za-z][£¥³¹¿¯][a-z]", text):
+    if re.search(r"[^\x00-\x7f\xa0]{3}|[ÂÃ][\xa1-\xbf]|[£¥³¹¯][a-zó]|[a-z]¿|[a-zó]Ÿ", text):
         raise file.error(line, f"the text is not UTF-8 and does not read as Windows-1252; {advice}")
     start = next(re.finditer(r"[^\x00-\x7f]", text)).start()
     sample = text[max(0, start - 8) : start + 9]

@@ -6,6 +6,7 @@ from typing import Any
 import yaml
 
 from tollnet.formats.draft import MAX_NESTING, TOO_DEEP, File
+from tollnet.model.errors import InputError
 from tollnet.model.parse import Place, key_path
 
 MAX_ALIASED = 100_000
@@ -51,7 +52,7 @@ class _Builder:
         if len(self.stack) == 3 and isinstance(top.value, list):
             self.lines[self.stack[1].key, len(top.value)] = self.line
         if isinstance(event, yaml.AliasEvent):
-            self.store(self.alias(event.anchor))
+            self.store(self.alias(str(event.anchor)))
             return
         if event.tag not in _TAGS:
             raise self.file.error(
@@ -110,8 +111,12 @@ def read_yaml(file: File) -> tuple[Any, Place]:
     try:
         for event in yaml.parse(file.text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
             builder.take(event)
+    except InputError:
+        raise
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
+        if mark and "nesting" in str(error.problem):  # the scanner's own limit, as it looks ahead
+            raise file.error(mark.line + 1, TOO_DEEP) from None
         if mark is None or mark.index >= len(file.text.rstrip()):
             raise file.error(file.text.rstrip().count("\n") + 1, f"the YAML is cut off: {error.problem}") from None
         hint = "; indent with spaces, not tabs" if file.text[mark.index] == "\t" else ""

@@ -25,6 +25,8 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def _text(value: object) -> str:
+    if type(value) is str and len(value) <= MAX_NAME and value.isprintable() and value.strip():
+        return value
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError(f"expected a name, found {units.describe(value)}")
     if isinstance(value, float) and not math.isfinite(value):

@@ -28,6 +28,8 @@ _QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d{1,4})?)\s*(
 
 def number(value: object, units: dict[str, Decimal] | None = None) -> float:
     """A finite number that is not negative. Raises ValueError with the cause."""
+    if (type(value) is float or type(value) is int) and 0 <= value <= LARGEST:
+        return value + 0.0
     if isinstance(value, str):
         amount = _from_text(value, units or {})
     elif isinstance(value, int | float) and not isinstance(value, bool):
@@ -60,6 +62,8 @@ def describe(value: object) -> str:
 
 
 def _from_text(text: str, units: dict[str, Decimal]) -> float:
+    if text.isascii() and text.replace(".", "", 1).isdigit():
+        return float(text)
     match = _QUANTITY.fullmatch(" ".join(text.split())) if len(text) <= 100 else None
     if re.match(r"\s*\d+,\d", text):
         raise ValueError(f"{text[:60]!r} has a comma; write a decimal point, and nothing between thousands")
