@@ -1,0 +1,134 @@
+// The shapes of the map, in pixels. As on a weather map, each direction is an arrow from its router to mid-link.
+
+const xy = ({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`;
+const distance = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
+
+// From `along` and `across` the line a -> b, measured from b, to a point.
+function frameOf(a, b) {
+  const length = distance(a, b) || 1;
+  const [ux, uy] = [(b.x - a.x) / length, (b.y - a.y) / length];
+  return (along, across) => ({ x: b.x + ux * along - uy * across, y: b.y + uy * along + ux * across });
+}
+
+// Each link's lane among those between the same routers. Two opposite one-way links share one.
+function lanesOf(links) {
+  const bundles = new Map();
+  return links.map((link) => {
+    const [low, high] = link.src.index < link.dst.index ? [link.src, link.dst] : [link.dst, link.src];
+    const key = `${low.index} ${high.index}`;
+    const bundle = bundles.get(key) ?? bundles.set(key, []).get(key);
+    let lane = link.directed && bundle.find(({ halfFrom }) => halfFrom === link.dst);
+    if (lane) lane.halfFrom = null;
+    else bundle.push((lane = { low, high, bundle, place: bundle.length, halfFrom: link.directed ? link.src : null }));
+    return lane;
+  });
+}
+
+// Where things are at this zoom. Lines and routers get thinner as the links get shorter.
+function sceneOf({ width, height, spots }, lanes) {
+  const spot = (router) => spots[router.index];
+  const lengths = data.links.map((link) => distance(spot(link.src), spot(link.dst))).sort((a, b) => a - b);
+  const crowding = Math.sqrt((width * height) / (1 + spots.filter((at) => at.x > 0 && at.x < width && at.y > 0 && at.y < height).length));
+  const unit = clamp(Math.min(lengths[lengths.length >> 1] ?? 100, crowding) / 10, 1.2, 8);
+  const widest = largest(data.links.map((link) => link.capacity)) || 1;
+  const middles = lanes.map(({ low, high, bundle, place }) => {
+    const length = distance(spot(low), spot(high));
+    const gap = Math.min(3.5 * unit, length / bundle.length);
+    return frameOf(spot(low), spot(high))(-length / 2, (place - (bundle.length - 1) / 2) * gap);
+  });
+  return {
+    width, height, spot, unit, lanes,
+    radius: clamp(0.8 * unit, 1.6, 5.5),
+    middle: (link) => middles[link.index],
+    thickness: (link) => unit * (0.45 + 0.55 * Math.sqrt(link.capacity / widest)),
+  };
+}
+
+const course = (scene, { src, dst }, link) => `M${xy(scene.spot(src))}L${xy(scene.middle(link))}L${xy(scene.spot(dst))}`;
+
+function arrow(from, to, thickness, gap) {
+  const [at, length, half] = [frameOf(from, to), distance(from, to), thickness / 2];
+  const head = Math.min(1.2 * thickness + 2, 0.6 * length);
+  const side = (sign) => [at(-length, sign * half), at(-gap - head, sign * half), at(-gap - head, sign * (1.6 * half + 0.7))];
+  return `M${[...side(1), at(-gap, 0), ...side(-1).reverse()].map(xy).join("L")}z`;
+}
+
+function arcShape(scene, arc) {
+  const [from, middle, thickness] = [scene.spot(arc.src), scene.middle(arc.link), scene.thickness(arc.link)];
+  const rest = scene.lanes[arc.link.index].halfFrom ? arrow(middle, scene.spot(arc.dst), thickness, scene.radius) : "";
+  return svg("path", { d: arrow(from, middle, thickness, 0.4) + rest, "data-link": arc.link.index, "data-arc": arc.index });
+}
+
+const crossAt = (at, size) => svg("path", { class: "cross", d: `M${xy(at)}m${-size} ${-size}l${2 * size} ${2 * size}m0 ${-2 * size}l${-2 * size} ${2 * size}` });
+
+const downShape = (scene, link) => svg("g", { "data-link": link.index },
+  svg("path", { class: "down", d: course(scene, link, link) }), crossAt(scene.middle(link), clamp(scene.unit, 3, 5)));
+
+// Marks: `arcs` are drawn as a route (dashed if `denied`), `full` arcs get a diamond, and `failed` links a cross.
+function routeShapes(scene, { arcs = [], denied = false, full = [], failed = [] }) {
+  const thickness = clamp(0.55 * scene.unit, 2, 4);
+  const head = (arc) => {
+    const at = frameOf(scene.spot(arc.src), scene.middle(arc.link));
+    const size = 1.1 * thickness + 1.5;
+    return svg("path", { class: "arrow", d: `M${[at(0, 0), at(-2 * size, size), at(-2 * size, -size)].map(xy).join("L")}z` });
+  };
+  const diamond = (arc) => {
+    const at = frameOf(scene.spot(arc.src), scene.middle(arc.link))(-distance(scene.spot(arc.src), scene.middle(arc.link)) / 2, 0);
+    return svg("path", { class: "full", d: `M${xy(at)}m0 -7l7 7 -7 7 -7 -7z` });
+  };
+  return svg("g", { id: "marks", "pointer-events": "none" },
+    svg("path", { class: "casing", "stroke-width": thickness + 3, d: arcs.map((arc) => course(scene, arc, arc.link)).join("") }),
+    arcs.map((arc) => svg("path", {
+      class: denied ? "route denied" : "route", "stroke-width": thickness, d: course(scene, arc, arc.link), "data-route": arc.link.index,
+    })),
+    arcs.map(head), full.map(diamond), failed.map((link) => downShape(scene, link)));
+}
+
+const routerShape = (scene, router, marked) => svg("circle", {
+  class: `router${router.up ? "" : " off"}${marked ? " marked" : ""}`, "data-router": router.index,
+  cx: scene.spot(router).x.toFixed(1), cy: scene.spot(router).y.toFixed(1), r: scene.radius + (marked ? 3 : 0),
+});
+
+const MOST_LABELS = 70;
+
+// Each name goes on the freest side of its router, and is left out if it would cover another. Zooming in shows more.
+function labelShapes(scene, marked, involved) {
+  const inSight = data.routers.filter((router) => {
+    const { x, y } = scene.spot(router);
+    return x > 0 && x < scene.width && y > 0 && y < scene.height;
+  });
+  const rank = (router) => 1e6 * marked.has(router) + 1e3 * involved.has(router) + router.out.length;
+  const crowded = inSight.length > MOST_LABELS;
+  const named = inSight.filter((router) => !crowded || involved.has(router)).sort((a, b) => rank(b) - rank(a));
+  const reach = scene.radius;
+  const taken = named.slice(0, MOST_LABELS).map(scene.spot).map(({ x, y }) => [x - reach, y - reach, x + reach, y + reach]);
+  taken.push([0, scene.height - 48, 250, scene.height]); // the legend
+  const free = (box) => box[0] > 0 && box[1] > 0 && box[2] < scene.width && box[3] < scene.height
+    && !taken.some((other) => box[0] < other[2] && other[0] < box[2] && box[1] < other[3] && other[1] < box[3]);
+  return named.slice(0, MOST_LABELS).map((router) => {
+    const letters = [...router.name];
+    const text = letters.length > 28 ? `${letters.slice(0, 27).join("")}…` : router.name;
+    const [at, wide] = [scene.spot(router), textWidth(text) * (marked.has(router) ? 1.1 : 1)];
+    const gap = reach + (marked.has(router) ? 6 : 3);
+    const boxes = [...sidesOf(scene, router), ...FURTHER_OUT].map(([dx, dy]) => {
+      const slant = dx && dy ? 0.75 : 1;
+      const [x, y] = [at.x + dx * (slant * gap + wide / 2), at.y + dy * (slant * gap + 6)];
+      return [x - wide / 2, y - 6, x + wide / 2, y + 6];
+    });
+    const box = boxes.find(free) ?? (marked.has(router) && boxes[0]);
+    if (!box) return null;
+    taken.push(box);
+    const kind = marked.has(router) ? " marked" : involved.size && !involved.has(router) ? " quiet" : "";
+    return svg("text", { class: `label${kind}`, x: box[0].toFixed(1), y: (box[3] - 2).toFixed(1), "data-router": router.index }, text);
+  });
+}
+
+const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+const FURTHER_OUT = [[0, -1.9], [0, 1.9]];
+
+function sidesOf(scene, router) {
+  const at = scene.spot(router);
+  const bearings = router.out.map((arc) => Math.atan2(scene.spot(arc.dst).y - at.y, scene.spot(arc.dst).x - at.x));
+  const nearness = ([dx, dy]) => largest(bearings.map((bearing) => Math.cos(bearing - Math.atan2(dy, dx))), -1);
+  return SIDES.toSorted((a, b) => nearness(a) - nearness(b));
+}

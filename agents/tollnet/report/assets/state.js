@@ -1,0 +1,56 @@
+// What the page shows, and who is told when that changes.
+
+let data = null; // the result, as `unpack` leaves it
+const shown = {
+  choice: null, // { kind, key }. The key is a name or a link's index, so that it outlasts a new result.
+  layer: null,
+  frame: null, // which of the kept prices are replayed; null for the result's own
+};
+
+const views = []; // { id, title, applies(), build(section) -> update() }, in the order of the page
+const choices = {}; // kind -> (key) -> { title, lines, marks }, or null if that is gone
+const actions = {}; // kind -> (key) -> buttons; only the live page has any
+
+const listeners = { data: [], rounds: [], choice: [], colours: [] };
+const on = (events, listener) => events.split(" ").forEach((event) => listeners[event].push(listener));
+const tell = (event) => listeners[event].forEach((listener) => listener());
+
+function choose(kind, key) {
+  shown.choice = kind ? { kind, key } : null;
+  tell("choice");
+}
+
+const isChosen = (kind, key) => shown.choice?.kind === kind && shown.choice.key === key;
+const chosen = () => (shown.choice && choices[shown.choice.kind](shown.choice.key)) || null;
+
+// From the compact form of page_data.py to objects that refer to each other.
+function unpack(packed) {
+  const routers = packed.routers.map(([name, x, y, up], index) => ({ index, name, x, y, up, out: [] }));
+  const links = packed.links.map(([src, dst, capacity, delay, up, directed, groups, srlg], index) => (
+    { index, src: routers[src], dst: routers[dst], capacity, delay, up, directed, groups, srlg, arcs: [] }
+  ));
+  const arcs = packed.arcs.map(([link, src, dst], index) => ({ index, link: links[link], src: routers[src], dst: routers[dst] }));
+  for (const arc of arcs) {
+    arc.src.out.push(arc);
+    arc.link.arcs.push(arc);
+  }
+  const way = (indices) => indices.map((index) => arcs[index]);
+  const requests = packed.requests.map(([id, src, dst, wanted, priority, levels, maxDelay, maxHops, ...exclude], index) => {
+    const [rate, path, reason] = packed.placement?.lsps?.[index] ?? [null, [], null];
+    const lsp = { rate, path: way(path), reason };
+    return { id, src: routers[src], dst: routers[dst], wanted, priority, levels, maxDelay, maxHops, exclude, ...lsp, routes: [] };
+  });
+  for (const [request, kind, amount, path] of packed.design?.routes ?? []) {
+    requests[request].routes.push({ kind, amount, path: way(path) });
+  }
+  return {
+    ...packed, routers, links, arcs, requests,
+    paths: packed.paths?.map((path, index) => ({ ...path, index, arcs: way(path.arcs) })),
+    router: new Map(routers.map((router) => [router.name, router])),
+    request: new Map(requests.map((request) => [request.id, request])),
+  };
+}
+
+const arcName = (arc) => `${arc.src.name} → ${arc.dst.name}`;
+const linkName = (link) => `${link.src.name} ${link.directed ? "→" : "–"} ${link.dst.name}`;
+const pathName = (arcs) => (arcs.length ? [arcs[0].src.name, ...arcs.map((arc) => arc.dst.name)].join(" → ") : "");

@@ -1,0 +1,40 @@
+"""Reading and using the report in a browser."""
+
+import pytest
+
+
+def expect(locator):
+    return pytest.importorskip("playwright.sync_api").expect(locator)
+
+
+def find(page, name):
+    page.fill("#wanted", name)
+    page.press("#wanted", "Enter")
+
+
+def drawn_route(page):
+    """The indices of the links that the map draws as a path or a tree."""
+    return page.locator("#map .route").evaluate_all("lines => lines.map(line => Number(line.dataset.route))")
+
+
+def cells(page, section):
+    rows = page.locator(f"#{section} tbody").first.locator("tr")
+    return rows.evaluate_all("rows => rows.map(row => [...row.cells].map(cell => cell.textContent))")
+
+
+def number(text):
+    return float(text.replace(",", "").rstrip("%")) / (100 if text.endswith("%") else 1)
+
+
+def headline(page):
+    """Place in result.json -> the text on the page."""
+    tiles = page.locator("[data-figure]")
+    return dict(tiles.evaluate_all("tiles => tiles.map(tile => [tile.dataset.figure, tile.textContent])"))
+
+
+def click_link(page, index):
+    """With the mouse, at the middle of the link."""
+    spot = page.locator(f'#map .reach[data-link="{index}"]').evaluate(
+        "line => { const p = line.getPointAtLength(line.getTotalLength() / 2); return {x: p.x, y: p.y}; }"
+    )
+    page.locator("#map").click(position=spot)

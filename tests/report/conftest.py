@@ -1,0 +1,57 @@
+import shutil
+from dataclasses import replace
+
+import pytest
+
+import tollnet
+from tollnet.placement.compare import compare
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Not for the whole session: while Playwright runs, no test can start an event loop in this thread."""
+    sync_api = pytest.importorskip("playwright.sync_api", reason="needs Playwright")
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("needs Chromium")
+    sync_api.expect.set_options(timeout=30_000)
+    with sync_api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a report's folder or a URL. The test fails on a console error, a dialog or a request to anywhere else."""
+    faults, pages = [], []
+
+    def open_page(where, width=1366, scheme="light", expected=()):
+        url = where if isinstance(where, str) else (where / "report.html").as_uri()
+        page = browser.new_page(viewport={"width": width, "height": 740}, color_scheme=scheme)
+        pages.append(page)
+
+        def heard(message):
+            if message.type in ("error", "warning") and not any(text in message.text for text in expected):
+                faults.append(message.text)
+
+        page.on("console", heard)
+        page.on("pageerror", lambda error: faults.append(error.stack))
+        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        page.on("request", lambda request: request.url.startswith(url.split("#")[0]) or faults.append(request.url))
+        page.goto(url)
+        return page
+
+    yield open_page
+    for page in pages:
+        page.close()
+    assert not faults
+
+
+@pytest.fixture(scope="session")
+def abilene(tmp_path_factory):
+    """A folder with every part that `run` writes."""
+    folder, result = tmp_path_factory.mktemp("abilene"), tollnet.solve("abilene-100", "ld2")
+    with pytest.warns(tollnet.TollnetWarning, match="max_delay"):
+        trees = tollnet.build_trees("abilene-100", "bsp")
+    others = trees.parts | {"compare": compare(result.scenario, ["php", "lp"])}
+    replace(result, parts=result.parts | others).save(folder)
+    tollnet.write_report(folder)
+    return folder
