@@ -37,7 +37,7 @@ def solve_lp(problem: Problem) -> Optimum | None:
         convex.slopes[arcs, piece] / problem.cost_unit, upper=room[arcs, piece] / problem.rate_unit
     )
     program.add_entries(covered[:, arcs], reserved)
-    answer = program.solve()
+    answer = _solve(program)
     if answer.infeasible:
         return None
     values, duals = _solution(answer)
@@ -52,7 +52,7 @@ def least_excess(problem: Problem) -> Floats:
     program.add_entries(covered, program.add_columns(arcs, upper=problem.most / problem.rate_unit))
     extra = program.add_columns(arcs + 1)
     program.add_entries(covered, extra)
-    return _solution(program.solve())[0][extra] * problem.rate_unit
+    return _solution(_solve(program))[0][extra] * problem.rate_unit
 
 
 def _flows(problem: Problem) -> tuple[Program, Ints, Ints]:
@@ -69,6 +69,12 @@ def _flows(problem: Problem) -> tuple[Program, Ints, Ints]:
     covered = program.add_rows(np.zeros((problem.classes, net.arcs)))
     program.add_entries(covered, flow, -1.0)
     return program, flow, covered
+
+
+def _solve(program: Program) -> Answer:
+    """The interior-point method is far quicker with many classes or destinations; simplex settles what it cannot."""
+    answer = program.solve(solver="ipm")
+    return answer if answer.proved or answer.infeasible else program.solve(solver="simplex")
 
 
 def _solution(answer: Answer) -> tuple[Floats, Floats]:

@@ -22,8 +22,8 @@ from tollnet.sharing.search import descend
 from tollnet.sharing.shortfall import nothing_fits, overbooked
 
 METHODS = ("best", "spt", "search", "lp", "milp", "embed", "unshared")
-MAX_BOUND_LP = 40_000
-"""Flow variables. Past this the LP takes minutes, and the bound of the other methods comes from prices."""
+MAX_BOUND_LP = 50_000
+"""Flow variables. Past this the LP can take minutes, and the bound of the other methods comes from prices."""
 
 
 @dataclass(frozen=True)
