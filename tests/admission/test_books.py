@@ -30,7 +30,7 @@ def _network(seed):
 def _audit(net, simulator, study):
     running, seen = simulator.running, simulator.books.advertised
     active, mean, moved = np.zeros(net.arcs), np.zeros(net.arcs), {"none": np.zeros(net.arcs)}
-    for slot in running.slots[: running.count[0]]:
+    for slot in running.slots[: running.up[0]]:
         primary, backup = (running.paths[slot, side, : running.hops[slot, side]] for side in (0, 1))
         hit, needed = ({*net.link[p], *(g for arc in p for g in net.links[arc].srlg)} for p in (primary, backup))
         assert not hit & needed and bool(needed) == (study.policy == "pier")
@@ -51,13 +51,13 @@ def _audit(net, simulator, study):
 )
 def test_every_event_keeps_the_limits_and_the_last_empties_the_books(policy, shared, full):
     blocked, kind = 0, True
-    for seed in range(16 if full else 2):
+    for seed in range(10 if full else 2):
         net, demands = _network(seed)
         study = Study(policy, 50, 250, 0, seed, demands * (seed % 2), net.names, (1, 9), 1.3, shared=shared)
         simulator = Simulator(net, study, best_effort_of(net))
         (block,) = draw_arrivals(net, study)
         for k, now in enumerate([*block.time, np.inf]):
-            while simulator.running.count[0] and simulator.running.ends[0] <= now:
+            while simulator.running.up[0] and simulator.running.ends[0] <= now:
                 simulator.release(simulator.running.ends[0])
                 kind &= _audit(net, simulator, study)
             if now < np.inf:

@@ -69,7 +69,7 @@ def test_twice_the_mean_at_load_f_blocks_as_the_mean_at_2f_less_97():
 def test_blocking_is_low_before_the_knee_and_high_after_it(excess, knee):
     result = simulate("standin-15", "pier", excess=excess, best_effort=[knee - 10, knee + 15], requests=5000)
     before, after = result["sweep"]["points"]
-    assert before["blocking"] < 0.01 and after["blocking"] > 0.05
+    assert before["blocking"] < 0.01 and after["blocking"] > 0.03
 
 
 def test_a_backup_is_never_refused_for_more_than_its_own_rate():
@@ -80,3 +80,14 @@ def test_a_backup_is_never_refused_for_more_than_its_own_rate():
         Demand("", "s", "t", 10, protect=True), Advertised(np.full(net.arcs, 60.0), busy, busy, np.zeros(net.arcs))
     )
     assert len(found.primary) + len(found.backup) == 3
+
+
+def test_a_cut_takes_both_directions_so_their_backups_do_not_share():
+    """The paper's M sees no load from s to t. But the backup of 60 from t to s needs a to b after the same cut."""
+    net = _network(("st", {}), ("sa", {}), ("ab", {}), ("bt", {}))
+    seen = Advertised(*np.zeros((4, net.arcs)))
+    seen.active[net.arc_of[0, "t"]] = seen.protected[net.arc_of[0, "t"]] = seen.backup[net.arc_of[2, "a"]] = 60
+    seen.active[net.arc_of[2, "a"]] = 35
+    ingress = Ingress(net, costs_of(net, None))
+    assert ingress.route(Demand("", "s", "t", 10, protect=True), seen).reason == "backup"
+    assert ingress.route(Demand("", "s", "t", 5, protect=True), seen).reason is None

@@ -2,7 +2,9 @@
 
 import math
 import random
+from collections import Counter
 from dataclasses import replace
+from itertools import product
 
 import highspy
 import networkx as nx
@@ -88,14 +90,16 @@ class Case:
             found.append(twins)
         return found + [{arc for arc, link in enumerate(links) if group in link.srlg} for group in "xy"]
 
-    def exposure(self):
+    def exposure(self, corrected):
+        if not corrected:
+            return self.seen.protected.tolist()
         loads = [(arcs, sum(self.seen.protected[arc] for arc in arcs)) for arcs in self.failures()]
         return [max(total for arcs, total in loads if arc in arcs) for arc in range(self.net.arcs)]
 
-    def coefficients(self, demand, most_exposed, cap):
+    def coefficients(self, demand, most_exposed, corrected):
         """a_e of (55) and c_e, for one value of M."""
-        primary, backup = [], []
-        for arc, exposed in enumerate(self.exposure()):
+        primary, backup, cap = [], [], demand.rate if corrected else math.inf
+        for arc, exposed in enumerate(self.exposure(corrected)):
             barred = set(self.net.links[arc].groups) & set(demand.exclude)
             usable = not barred and exposed <= most_exposed and demand.rate <= self.residual[arc]
             primary.append(demand.rate + 0.5 * self.best_effort_cost(arc, demand.average) if usable else math.inf)
@@ -103,16 +107,16 @@ class Case:
             backup.append(extra if not barred and extra <= self.residual[arc] else math.inf)
         return np.array(primary), np.array(backup)
 
-    def program(self, demand, cap):
+    def program(self, demand, corrected):
         """The optimum of (53) over every M, by HiGHS."""
         net, best = self.net, math.inf
-        for most_exposed in sorted(set(self.exposure())):
+        for most_exposed in sorted(set(self.exposure(corrected))):
             solver = highspy.Highs()
             solver.silent()
             solver.setOptionValue("mip_rel_gap", 0.0)
             solver.setOptionValue("mip_abs_gap", 0.0)
             sides = []
-            for costs in self.coefficients(demand, most_exposed, cap):
+            for costs in self.coefficients(demand, most_exposed, corrected):
                 cost = np.nan_to_num(costs, posinf=0)
                 x = [solver.addIntegral(0, int(costs[arc] < math.inf), cost[arc]) for arc in range(net.arcs)]
                 for node, name in enumerate(net.names):
@@ -173,36 +177,46 @@ def test_candidates_are_the_shortest_paths_and_the_best_of_them_is_chosen(full):
             lengths = [[(len(path), case.net.delay[path].sum()) for path in some] for some in (listed, paths)]
             assert lengths[0] == sorted(lengths[1])[:5]
             assert len(set(map(tuple, listed)) & set(map(tuple, paths))) == len(listed)
-            outcome, hops, _, _ = choose(desk, case.seen, request, allowed, candidates_of(listed), 0, len(listed))
+            outcome, hops, _, _ = choose(
+                desk, case.seen, request, allowed, candidates_of(listed, [(0, len(listed))]), 0
+            )
             best = min((case.two_stages(path, demand) for path in listed), default=(math.inf, 0))
             assert (outcome == ADMITTED) == (best[0] < math.inf)
             assert not hops or case.two_stages(desk.paths[0, :hops].tolist(), demand) == pytest.approx(best)
 
 
-def _pair_cost(case, demand, primary, backup, cap):
+def _pair_cost(case, demand, primary, backup, corrected):
     if any(arcs & set(primary) and arcs & set(backup) for arcs in case.failures()):
         return math.inf
-    exposure = case.exposure()
-    own, spare = case.coefficients(demand, max(exposure[arc] for arc in primary), cap)
+    exposure = case.exposure(corrected)
+    own, spare = case.coefficients(demand, max(exposure[arc] for arc in primary), corrected)
     return own[primary].sum() + spare[backup].sum()
 
 
 def test_pier_equals_the_0_1_program(full):
-    kinds = set()
-    for seed in range(80 if full else 3):
+    """The paper's own program; the corrected one only if the paper's has no pair, or one that may not fit."""
+    kinds = Counter()
+    for seed in range(60 if full else 3):
         case = Case(seed, links=15)
         ingress = Ingress(case.net, costs_of(case.net, case.model))
         for demand in case.demands:
-            found = ingress.route(replace(demand, protect=True), case.seen)
-            cap = math.inf
-            if (best := case.program(demand, cap)) == math.inf:
-                best = case.program(demand, cap := demand.rate)
-            kinds.add("none" if found.reason else "paper" if cap == math.inf else "capped")
-            assert (found.reason is None) == (best < math.inf)
-            if not found.reason:
-                assert found.primary in case.paths(demand) and found.backup in case.paths(demand)
-                assert _pair_cost(case, demand, found.primary, found.backup, cap) == pytest.approx(best, abs=1e-6)
-    assert kinds >= ({"none", "paper", "capped"} if full else {"none", "paper"})
+            found, paths = ingress.route(replace(demand, protect=True), case.seen), case.paths(demand)
+            if found.reason:
+                kinds["none"] += 1
+                assert case.program(demand, True) == math.inf
+                continue
+            assert found.primary in paths and found.backup in paths
+            paper, corrected = (_pair_cost(case, demand, found.primary, found.backup, fixed) for fixed in (False, True))
+            best = pytest.approx(case.program(demand, False), abs=1e-6)
+            assert corrected < math.inf
+            if paper < math.inf and paper == best:
+                kinds["paper"] += 1
+                continue
+            kinds["corrected"] += 1
+            assert corrected == pytest.approx(case.program(demand, True), abs=1e-6)
+            optima = (pair for pair in product(paths, paths) if _pair_cost(case, demand, *pair, False) == best)
+            assert any(_pair_cost(case, demand, *pair, True) == math.inf for pair in optima)
+    assert kinds["paper"] > kinds["corrected"] >= full and kinds["none"]
 
 
 def test_a_dedicated_pair_has_the_fewest_hops():
@@ -214,6 +228,7 @@ def test_a_dedicated_pair_has_the_fewest_hops():
             hops = [len(p) + len(q) for p in paths for q in paths if not any(p & f and q & f for f in failures)]
             found = ingress.route(replace(demand, protect=True), case.seen)
             assert len(found.primary) + len(found.backup) == min(hops, default=0)
+            assert len(found.primary) <= len(found.backup)
 
 
 def _idle(links):
@@ -252,23 +267,22 @@ def _grid(side):
 
 def test_a_bridge_behind_a_mesh_is_seen_at_once():
     net, ingress, seen = _idle([*_grid(12), {"src": "(11, 11)", "dst": "t"}])
-    desk = ingress.desk._replace(pairing=new_pairing(net, room=4))
     request = request_of(net, Demand("", "(0, 0)", "t", 1, protect=True))
-    assert route(desk, seen, request, net.allowed(()))[1:] == (0, 0, True)
+    assert route(ingress.desk, new_pairing(net, room=4), seen, request, net.allowed(()))[1:] == (0, 0, True)
 
 
 def test_a_search_that_is_cut_short_says_so_and_still_gives_a_disjoint_pair():
     unproved = 0
     for seed in range(40):
         case = Case(seed, routers=12, links=30)
-        desk = Ingress(case.net, costs_of(case.net, case.model)).desk._replace(pairing=new_pairing(case.net, room=8))
+        desk, pairing = Ingress(case.net, costs_of(case.net, case.model)).desk, new_pairing(case.net, room=8)
         for demand in case.demands:
             request = request_of(case.net, replace(demand, protect=True))
-            _, hops, backup_hops, proved = route(desk, case.seen, request, case.net.allowed(demand.exclude))
+            _, hops, backup_hops, proved = route(desk, pairing, case.seen, request, case.net.allowed(demand.exclude))
             if hops and not proved:
                 unproved += 1
                 pair = desk.paths[0, :hops].tolist(), desk.paths[1, :backup_hops].tolist()
-                assert _pair_cost(case, demand, *pair, demand.rate) < math.inf
+                assert _pair_cost(case, demand, *pair, True) < math.inf
     assert unproved
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tollnet.admission.inlining import inlined
 from tollnet.admission.search import Request, request_of
 from tollnet.admission.study import Study
 from tollnet.model.network import Flags, Floats, Ints, Network
-from tollnet.paths.kernel import leaf
 
 BLOCK = 4096
 
@@ -32,7 +32,7 @@ class Arrivals(NamedTuple):
     """`allowed[mask[k], arc]`: the arc is in no group that request `k` excludes."""
 
 
-@leaf
+@inlined
 def request_at(block: Arrivals, k: int) -> Request:
     return Request(
         block.src[k],

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tollnet.admission.study import SETTLING, Study
-from tollnet.model.network import Flags, Ints
+from tollnet.model.network import Flags
 
 _STUDENT = {20: 2.093, 10: 2.262, 5: 2.776}
 """Batches -> the 97.5% point of Student's t with one degree of freedom less."""
@@ -37,7 +38,7 @@ def interval(blocked: Flags, erlangs: float) -> list[float]:
     return [max(low, 0.0), min(high, 1.0)]
 
 
-def blocking_part(study: Study, outcomes: Ints, causes: Sequence[str]) -> dict[str, Any]:
+def blocking_part(study: Study, outcomes: NDArray[Any], causes: Sequence[str]) -> dict[str, Any]:
     """What every policy reports. An outcome is an index of `causes`, or more for a request that was admitted."""
     blocked = outcomes < len(causes)
     return {

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tollnet.admission.inlining import inlined
 from tollnet.model.network import Floats, Ints
 from tollnet.model.units import SLACK
 from tollnet.paths.kernel import leaf
@@ -50,7 +51,7 @@ def _exact(rate: float, scale: float) -> float:
     return (rate + scale) - scale
 
 
-@leaf
+@inlined
 def book_primary(books: Books, arc: int, rate: float, mean: float, protected: bool, sign: float) -> None:
     """Add a primary to an arc's book (`sign` 1) or take it out (-1)."""
     amount = sign * _exact(rate, books.scale[arc])

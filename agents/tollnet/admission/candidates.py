@@ -17,14 +17,16 @@ from tollnet.paths.labels import NO_HOP_LIMIT
 
 
 class Candidates(NamedTuple):
-    """Path `p` is `arcs[first_arc[p]:first_arc[p + 1]]`."""
+    """Request `k` may take the paths `range(*spans[k])`; path `p` is `arcs[first_arc[p]:first_arc[p + 1]]`."""
 
+    spans: Ints
     first_arc: Ints
     arcs: Ints
 
 
-def candidates_of(paths: list[list[int]]) -> Candidates:
-    return Candidates(np.cumsum([0, *map(len, paths)]), np.array([arc for path in paths for arc in path], np.int64))
+def candidates_of(paths: list[list[int]], spans: list[tuple[int, int]]) -> Candidates:
+    arcs = np.array([arc for path in paths for arc in path], np.int64)
+    return Candidates(np.array(spans, np.int64), np.cumsum([0, *map(len, paths)]), arcs)
 
 
 class Shortlist:
@@ -72,9 +74,10 @@ class Shortlist:
 
 @leaf
 def choose(
-    desk: Desk, seen: Advertised, request: Request, allowed: Flags, candidates: Candidates, first: int, last: int
+    desk: Desk, seen: Advertised, request: Request, allowed: Flags, candidates: Candidates, k: int
 ) -> tuple[int, int, int, bool]:
-    """`route`, but among the paths `range(first, last)`."""
+    """`route`, but among the candidates of request `k`."""
+    first, last = candidates.spans[k, 0], candidates.spans[k, 1]
     if first == last:
         return why_no_path(desk, seen, request, allowed), 0, 0, True
     weigh_primary(desk.costs, seen, request, allowed, desk.weight)

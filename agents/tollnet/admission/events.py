@@ -9,6 +9,7 @@ from tollnet.admission.best_effort import BestEffort
 from tollnet.admission.books import Advertised, Books, book_backup, book_primary, fits
 from tollnet.admission.candidates import Candidates, choose
 from tollnet.admission.ingress import ADMITTED, Desk, route
+from tollnet.admission.inlining import inlined
 from tollnet.admission.pier import BACKUP, PRIMARY, Pairing
 from tollnet.admission.risks import path_risks
 from tollnet.model.network import Floats, Ints
@@ -24,12 +25,12 @@ ACTIVE, RESERVE, DEDICATED, DELAY, WORST_DELAY, STARVED, OVER_LIMIT, HOPS, UNPRO
 class Running(NamedTuple):
     """The LSPs that are up, each in a slot."""
 
-    count: Ints
-    """One entry."""
+    up: Ints
+    """One entry: how many."""
     dedicated: Floats
     """One entry: what the backups would take if they shared nothing."""
     free: Ints
-    """`free[count:]` are the empty slots."""
+    """`free[up[0]:]` are the empty slots."""
     rates: Floats
     """By slot: effective and mean bandwidth."""
     hops: Ints
@@ -60,33 +61,35 @@ def doubled(running: Running) -> Running:
     return larger
 
 
-@leaf
-def _enter(books: Books, pairing: Pairing, running: Running, slot: int, sign: float) -> None:
-    rate, backup_hops = running.rates[slot, 0], running.hops[slot, BACKUP]
-    primary = running.paths[slot, PRIMARY, : running.hops[slot, PRIMARY]]
-    for arc in primary:
-        book_primary(books, arc, rate, running.rates[slot, 1], backup_hops > 0, sign)
-    if backup_hops:
-        # Backups that may not share are booked as if all primaries had one risk in common.
-        listed = pairing.listed[PRIMARY]
-        listed[0] = 0
-        count = path_risks(pairing.risks, primary, listed) if pairing.shared else 1
-        for arc in running.paths[slot, BACKUP, :backup_hops]:
-            book_backup(books, arc, rate, listed[:count], sign)
-        running.dedicated[0] += sign * rate * backup_hops
+@inlined
+def _enter_primary(books: Books, rates: Floats, hops: Ints, paths: Ints, sign: float) -> None:
+    for position in range(hops[PRIMARY]):
+        book_primary(books, paths[PRIMARY, position], rates[0], rates[1], hops[BACKUP] > 0, sign)
 
 
 @leaf
-def depart(books: Books, pairing: Pairing, running: Running, now: float) -> None:
+def _enter_backup(books: Books, pairing: Pairing, running: Running, slot: int, sign: float) -> None:
+    rate, hops, paths, listed = running.rates[slot, 0], running.hops[slot], running.paths[slot], pairing.listed[PRIMARY]
+    listed[0] = 0  # backups that may not share are booked as if all primaries had this one risk
+    count = path_risks(pairing.risks, paths[PRIMARY, : hops[PRIMARY]], listed) if pairing.shared else 1
+    for arc in paths[BACKUP, : hops[BACKUP]]:
+        book_backup(books, arc, rate, listed[:count], sign)
+    running.dedicated[0] += sign * rate * hops[BACKUP]
+
+
+@inlined
+def depart(books: Books, pairing: Pairing | None, running: Running, now: float) -> None:
     """Release every LSP that has ended by `now`."""
-    while running.count[0] and running.ends[0] <= now:
+    while running.up[0] and running.ends[0] <= now:
         slot = running.slots[0]
-        running.count[0] = heap_pop(running.ends, running.ties, running.slots, running.count[0])
-        running.free[running.count[0]] = slot
-        _enter(books, pairing, running, slot, -1.0)
+        running.up[0] = heap_pop(running.ends, running.ties, running.slots, running.up[0])
+        running.free[running.up[0]] = slot
+        _enter_primary(books, running.rates[slot], running.hops[slot], running.paths[slot], -1.0)
+        if pairing is not None:
+            _enter_backup(books, pairing, running, slot, -1.0)
 
 
-@leaf
+@inlined
 def _observe(seen: Advertised, best_effort: BestEffort, tally: Floats) -> None:
     active, reserve, delay, starved, over = 0.0, 0.0, 0.0, False, False
     for arc in range(len(seen.active)):
@@ -108,12 +111,12 @@ def _observe(seen: Advertised, best_effort: BestEffort, tally: Floats) -> None:
 @leaf
 def arrive(
     desk: Desk,
+    pairing: Pairing | None,
     books: Books,
     best_effort: BestEffort,
     running: Running,
     block: Arrivals,
-    candidates: Candidates,
-    listed: Ints,
+    candidates: Candidates | None,
     start: int,
     stop: int,
     outcomes: Ints,
@@ -121,19 +124,17 @@ def arrive(
 ) -> int:
     """Serve arrivals from `start`, and return the first not served: `stop`, unless slots or labels ran out.
 
-    `listed[k]` is the range of arrival `k`'s candidates. With no rows, any path will do.
+    What a policy does without is None, so that it does not wait for that part to compile.
     """
     seen = books.advertised
     for k in range(start, stop):
-        depart(books, desk.pairing, running, block.time[k])
+        depart(books, pairing, running, block.time[k])
         request, allowed = request_at(block, k), block.allowed[block.mask[k]]
-        if len(listed):
-            outcome, hops, backup_hops, proved = choose(
-                desk, seen, request, allowed, candidates, listed[k, 0], listed[k, 1]
-            )
+        if candidates is not None:
+            outcome, hops, backup_hops, proved = choose(desk, seen, request, allowed, candidates, k - start)
         else:
-            outcome, hops, backup_hops, proved = route(desk, seen, request, allowed)
-        if desk.search.cramped[0] or running.count[0] == len(running.free):
+            outcome, hops, backup_hops, proved = route(desk, pairing, seen, request, allowed)
+        if desk.search.cramped[0] or running.up[0] == len(running.free):
             return k
         outcomes[k] = outcome
         _observe(seen, best_effort, tally)
@@ -141,12 +142,14 @@ def arrive(
         tally[HOPS] += hops
         tally[UNPROVED] += not proved
         if outcome == ADMITTED:
-            slot, end = running.free[running.count[0]], block.time[k] + block.holding[k]
+            slot, end = running.free[running.up[0]], block.time[k] + block.holding[k]
             running.rates[slot, 0], running.rates[slot, 1] = request.rate, request.mean
             running.hops[slot, PRIMARY], running.hops[slot, BACKUP] = hops, backup_hops
             for side in range(2):
                 for position in range(running.hops[slot, side]):
                     running.paths[slot, side, position] = desk.paths[side, position]
-            running.count[0] = heap_push(running.ends, running.ties, running.slots, running.count[0], end, 0.0, slot)
-            _enter(books, desk.pairing, running, slot, 1.0)
+            running.up[0] = heap_push(running.ends, running.ties, running.slots, running.up[0], end, 0.0, slot)
+            _enter_primary(books, running.rates[slot], running.hops[slot], running.paths[slot], 1.0)
+            if pairing is not None:
+                _enter_backup(books, pairing, running, slot, 1.0)
     return stop

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tollnet.admission.books import Advertised, fits
+from tollnet.admission.inlining import inlined
 from tollnet.admission.pier import BACKUP, PRIMARY, Pairing, find_pair, new_pairing
 from tollnet.admission.risks import risk_names
 from tollnet.admission.search import Request, Search, find_path, new_search, request_of, roomier
@@ -19,18 +20,17 @@ UNREACHABLE, DELAY, CAPACITY, BEST_EFFORT, NO_BACKUP, ADMITTED = range(6)
 
 
 class Desk(NamedTuple):
-    """All that routing a request takes besides the advertised figures."""
+    """What routing a primary takes besides the advertised figures."""
 
     costs: Costs
     search: Search
-    pairing: Pairing
     weight: Floats
     paths: Ints
     """The rows PRIMARY and BACKUP hold the answer."""
 
 
-def new_desk(net: Network, costs: Costs, shared: bool = True) -> Desk:
-    return Desk(costs, new_search(net), new_pairing(net, shared), np.empty(net.arcs), np.empty((3, net.size), np.int64))
+def new_desk(net: Network, costs: Costs) -> Desk:
+    return Desk(costs, new_search(net), np.empty(net.arcs), np.empty((3, net.size), np.int64))
 
 
 @leaf
@@ -46,27 +46,26 @@ def why_no_path(desk: Desk, seen: Advertised, request: Request, allowed: Flags) 
     return DELAY if search.tree.via[request.dst] >= 0 else UNREACHABLE
 
 
-@leaf
-def route(desk: Desk, seen: Advertised, request: Request, allowed: Flags) -> tuple[int, int, int, bool]:
-    """WS-OPT, or PI-ER if the request is protected. Returns the outcome, both paths' hops, and if it is proved."""
+@inlined
+def route(
+    desk: Desk, pairing: Pairing | None, seen: Advertised, request: Request, allowed: Flags
+) -> tuple[int, int, int, bool]:
+    """WS-OPT, or PI-ER if the request is protected. Returns the outcome, both paths' hops, and if it is proved.
+
+    With None for `pairing` nothing is protected, and PI-ER is not even compiled.
+    """
     weigh_primary(desk.costs, seen, request, allowed, desk.weight)
     hops = find_path(desk.search, desk.weight, desk.search.delay, request, desk.paths[PRIMARY])[1]
     if hops == 0:
         return why_no_path(desk, seen, request, allowed), 0, 0, True
+    if pairing is None:
+        return ADMITTED, hops, 0, True
     if not request.protect:
         return ADMITTED, hops, 0, True
-    # The paper's bound can ask an arc for more than the request's own rate, which no backup ever takes.
-    # Where that leaves no pair, search again with the bound capped.
-    proved = True
-    for most in (np.inf, request.rate):
-        if desk.pairing.shared or most < np.inf:
-            hops, backup_hops, sure = find_pair(
-                desk.search, desk.pairing, desk.costs.capacity, seen, request, allowed, desk.weight, most, desk.paths
-            )
-            proved &= sure
-            if hops:
-                return ADMITTED, hops, backup_hops, proved
-    return NO_BACKUP, 0, 0, proved
+    hops, backup_hops, proved = find_pair(
+        desk.search, pairing, desk.costs.capacity, seen, request, allowed, desk.weight, desk.paths
+    )
+    return ADMITTED if hops else NO_BACKUP, hops, backup_hops, proved
 
 
 class Route(NamedTuple):
@@ -82,13 +81,15 @@ class Ingress:
     """`route` for one request at a time, on one topology."""
 
     def __init__(self, net: Network, costs: Costs, shared: bool = True) -> None:
-        self.net, self.desk, self._risks = net, new_desk(net, costs, shared), risk_names(net)
+        self.net, self.desk, self._risks = net, new_desk(net, costs), risk_names(net)
+        self.pairing = new_pairing(net, shared)
 
     def route(self, demand: Demand, seen: Advertised, allowed: Flags | None = None) -> Route:
         """Books nothing. `allowed` can rule out arcs, such as one whose owner has just refused."""
         usable = self.net.allowed(demand.exclude) & (True if allowed is None else allowed)
+        pairing = self.pairing if demand.protect else None
         while True:
-            outcome, hops, backup_hops, _ = route(self.desk, seen, request_of(self.net, demand), usable)
+            outcome, hops, backup_hops, _ = route(self.desk, pairing, seen, request_of(self.net, demand), usable)
             if not self.desk.search.cramped[0]:
                 break
             self.desk = self.desk._replace(search=roomier(self.desk.search))

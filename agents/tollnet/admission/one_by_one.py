@@ -13,6 +13,7 @@ from tollnet.admission.books import new_books
 from tollnet.admission.candidates import Candidates, Shortlist, candidates_of
 from tollnet.admission.events import TALLIES, arrive, depart, doubled, new_running
 from tollnet.admission.ingress import CAUSES, new_desk
+from tollnet.admission.pier import new_pairing
 from tollnet.admission.search import Request, roomier
 from tollnet.admission.study import Study
 from tollnet.admission.ws import costs_of
@@ -29,8 +30,9 @@ class Simulator:
 
     def __init__(self, net: Network, study: Study, best_effort: BestEffort) -> None:
         minded = None if study.policy == "cspf" else best_effort
-        self.desk = new_desk(net, costs_of(net, minded, study.base, study.quantum, study.delta), study.shared)
-        risks = 0 if study.policy != "pier" else len(self.desk.pairing.risks.by_risk) - 1 if study.shared else 1
+        self.desk = new_desk(net, costs_of(net, minded, study.base, study.quantum, study.delta))
+        self.pairing = new_pairing(net, study.shared) if study.policy == "pier" else None
+        risks = 0 if self.pairing is None else len(self.pairing.risks.by_risk) - 1 if study.shared else 1
         if net.arcs * risks > MAX_BOOK_ENTRIES:
             cause = f"{net.arcs:,} link directions times {risks:,} risks are over the limit of {MAX_BOOK_ENTRIES:,}"
             raise InputError("--policy pier", cause)
@@ -41,11 +43,10 @@ class Simulator:
 
     def serve(self, block: Arrivals, start: int, stop: int) -> Ints:
         """The outcomes of the arrivals `range(start, stop)`."""
-        outcomes, (candidates, listed) = np.empty(stop, np.int64), self._candidates(block, start, stop)
-        at = start
+        outcomes, at = np.empty(stop, np.int64), start
         while True:
-            state = self.desk, self.books, self.best_effort, self.running
-            at = arrive(*state, block, candidates, listed, at, stop, outcomes, self.tally)
+            state = self.desk, self.pairing, self.books, self.best_effort, self.running
+            at = arrive(*state, block, self._candidates(block, at, stop), at, stop, outcomes, self.tally)
             if at == stop:
                 return outcomes[start:]
             if self.desk.search.cramped[0]:
@@ -54,11 +55,11 @@ class Simulator:
                 self.running = doubled(self.running)
 
     def release(self, until: float) -> None:
-        depart(self.books, self.desk.pairing, self.running, until)
+        depart(self.books, self.pairing, self.running, until)
 
-    def _candidates(self, block: Arrivals, start: int, stop: int) -> tuple[Candidates, Ints]:
+    def _candidates(self, block: Arrivals, start: int, stop: int) -> Candidates | None:
         if self._shortlist is None:
-            return _ANY_PATH
+            return None
         paths: list[list[int]] = []
         ranges: dict[tuple[Any, ...], tuple[int, int]] = {}
         columns = block.src, block.dst, block.max_delay, block.max_hops, block.mask
@@ -70,12 +71,7 @@ class Simulator:
                 self._paths[key] = self._shortlist.paths(request, block.allowed[mask])
             ranges[key] = len(paths), len(paths) + len(self._paths[key])
             paths += self._paths[key]
-        listed = np.zeros((stop, 2), np.int64)
-        listed[start:] = [ranges[key] for key in keys]
-        return candidates_of(paths), listed
-
-
-_ANY_PATH = candidates_of([]), np.empty((0, 2), np.int64)
+        return candidates_of(paths, [ranges[key] for key in keys])
 
 
 def run_one_by_one(net: Network, study: Study, best_effort: BestEffort, tell: Callable[[int], None]) -> dict[str, Any]:
@@ -93,7 +89,7 @@ def run_one_by_one(net: Network, study: Study, best_effort: BestEffort, tell: Ca
             if done == study.uncounted:
                 simulator.tally[:] = 0.0
             tell(done)
-    part = blocking_part(study, outcomes[study.uncounted :], CAUSES)  # type: ignore[arg-type]
+    part = blocking_part(study, outcomes[study.uncounted :], CAUSES)
     tally = dict(zip(TALLIES, simulator.tally.tolist(), strict=True))
     return part | {
         "mean_hops": _ratio(tally["hops"], part["offered"] - part["blocked"]),

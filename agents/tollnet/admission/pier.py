@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tollnet.admission.books import Advertised, fits
+from tollnet.admission.inlining import inlined
 from tollnet.admission.risks import Risks, among, path_risks, risks_of
 from tollnet.admission.search import Request, Search, find_path
 from tollnet.model.network import Flags, Floats, Ints, Network
@@ -74,12 +75,25 @@ def _expose(risks: Risks, protected: Floats, exposure: Floats) -> None:
 
 
 @leaf
+def _largest(exposure: Floats, path: Ints) -> float:
+    load = 0.0
+    for arc in path:
+        load = max(load, exposure[arc])
+    return load
+
+
+@inlined
+def _extra(capacity: Floats, seen: Advertised, arc: int, need: float, most: float) -> float:
+    """c_e: what an arc must add to its reserve to have `need` (M + α), but at most `most`; infinite without room."""
+    extra = min(max(need - seen.backup[arc], 0.0), most)
+    return extra if fits(seen.active[arc] + seen.backup[arc], extra, capacity[arc]) else np.inf
+
+
+@leaf
 def _price_backup(capacity: Floats, seen: Advertised, need: float, most: float, weight: Floats) -> None:
-    """Set the finite weights to c_e: what an arc must add to its reserve to have `need` (M + α), but at most `most`."""
     for arc in range(len(weight)):
         if weight[arc] < np.inf:
-            extra = min(max(need - seen.backup[arc], 0.0), most)
-            weight[arc] = extra if fits(seen.active[arc] + seen.backup[arc], extra, capacity[arc]) else np.inf
+            weight[arc] = _extra(capacity, seen, arc, need, most)
 
 
 @leaf
@@ -95,7 +109,7 @@ def _keep_below(exposure: Floats, load: float, weight: Floats, kept: Floats) -> 
 
 
 @leaf
-def find_pair(
+def _branch_and_bound(
     search: Search,
     pairing: Pairing,
     capacity: Floats,
@@ -103,15 +117,12 @@ def find_pair(
     request: Request,
     allowed: Flags,
     primary_weight: Floats,
+    exposure: Floats,
     most: float,
     paths: Ints,
 ) -> tuple[int, int, bool]:
-    """Write the pair into `paths`. Returns the hops of both, 0 if there is no pair, and whether that is proved.
-
-    No arc is taken to need more than `most` on top of its reserve. The paper has no such cap.
-    """
-    risks, shared, exposure, weights, ones, listed, nodes, loads, keys, ties, items = pairing
-    _expose(risks, seen.protected, exposure)
+    """M is the largest `exposure` on the primary, and no arc needs more than `most` on top of its reserve."""
+    risks, shared, _, weights, ones, listed, nodes, loads, keys, ties, items = pairing
     nodes[0, 0], nodes[0, 2], loads[0, 0], loads[0, 1] = -1, LOAD, 0.0 if shared else np.inf, np.inf
     made, size, proved = 1, heap_push(keys, ties, items, 0, 0.0, 0.0, 0), True
     trial = weights[TRIAL]
@@ -132,9 +143,7 @@ def find_pair(
         backup_cost, backup_hops = find_path(search, weights[BACKUP], ones, request, paths[BACKUP])
         if hops == 0 or backup_hops == 0:
             continue
-        load = 0.0
-        for arc in paths[PRIMARY, :hops]:
-            load = max(load, exposure[arc])
+        load = _largest(exposure, paths[PRIMARY, :hops])
         count = path_risks(risks, paths[PRIMARY, :hops], listed[PRIMARY])
         of_backup = listed[BACKUP, : path_risks(risks, paths[BACKUP, :backup_hops], listed[BACKUP])]
 
@@ -171,3 +180,35 @@ def find_pair(
                 size = heap_push(keys, ties, items, size, key, tie, made)
                 made += 1
     return 0, 0, True
+
+
+@inlined
+def find_pair(
+    search: Search,
+    pairing: Pairing,
+    capacity: Floats,
+    seen: Advertised,
+    request: Request,
+    allowed: Flags,
+    weight: Floats,
+    paths: Ints,
+) -> tuple[int, int, bool]:
+    """Write a pair that the owners will book into `paths`. Returns the hops of both (0: none), and if it is proved.
+
+    The paper's program comes first. Its M counts one direction of one link, so it can promise room that a cut would
+    overrun; and its c_e can exceed the request's own rate, so it can miss room that is there. Where it has no pair
+    that is sure to fit, the program is solved again with both put right.
+    """
+    _expose(pairing.risks, seen.protected, pairing.exposure)
+    hops, backup_hops, proved = 0, 0, True
+    for corrected in range(0 if pairing.shared else 1, 2):
+        exposure, most = (pairing.exposure, request.rate) if corrected else (seen.protected, np.inf)
+        hops, backup_hops, complete = _branch_and_bound(
+            search, pairing, capacity, seen, request, allowed, weight, exposure, most, paths
+        )
+        load, sure, proved = _largest(pairing.exposure, paths[PRIMARY, :hops]), hops > 0, proved and complete
+        for arc in paths[BACKUP, :backup_hops]:
+            sure &= _extra(capacity, seen, arc, load + request.rate, request.rate) < np.inf
+        if sure:
+            break
+    return hops, backup_hops, proved

@@ -6,9 +6,9 @@ import numpy as np
 
 from tollnet.admission.best_effort import BestEffort
 from tollnet.admission.books import Advertised, fits
+from tollnet.admission.inlining import inlined
 from tollnet.admission.search import Request
 from tollnet.model.network import Flags, Floats, Network
-from tollnet.paths.kernel import leaf
 
 
 class Costs(NamedTuple):
@@ -39,18 +39,17 @@ def costs_of(
     return Costs(net.capacity, spare, factor, ceiling, base == "bandwidth", float(quantum), delta / limit)
 
 
-@leaf
+@inlined
 def weigh_primary(costs: Costs, seen: Advertised, request: Request, allowed: Flags, weight: Floats) -> None:
     """Fill `weight` with (46), which for a protected request is (55); infinite where a residual is too small."""
     base = request.rate if (costs.by_bandwidth or request.protect) and request.rate > 0 else 1.0
     # Every path's base cost is a multiple of `base`, so that is the quantum where it is the smaller.
     scale = costs.weight * min(costs.quantum, base) * request.mean
-    for arc in range(len(weight)):
-        weight[arc] = np.inf
-        if allowed[arc] and fits(seen.active[arc] + seen.backup[arc], request.rate, costs.capacity[arc]):
-            spare = costs.spare[arc] - seen.mean[arc]
-            if fits(seen.mean[arc], request.mean, costs.ceiling[arc]):
-                if costs.factor[arc] == 0:
-                    weight[arc] = base
-                elif spare > request.mean:
-                    weight[arc] = base + scale * costs.factor[arc] / (spare * (spare - request.mean))
+    if request.protect:
+        base *= 1 + 1e-10  # of two pairs that cost the same, the one with the shorter primary
+    for arc in range(len(weight)):  # without branches, so that the compiler can take several arcs at once
+        factor, spare = costs.factor[arc], costs.spare[arc] - seen.mean[arc]
+        room = fits(seen.active[arc] + seen.backup[arc], request.rate, costs.capacity[arc]) & allowed[arc]
+        room &= fits(seen.mean[arc], request.mean, costs.ceiling[arc]) & ((factor == 0) | (spare > request.mean))
+        added = scale * factor / (spare * (spare - request.mean))
+        weight[arc] = base + (added if factor else 0.0) if room else np.inf
