@@ -8,7 +8,7 @@ import numpy as np
 from tollnet.model.errors import InputError
 from tollnet.model.network import Floats, Ints, Network
 from tollnet.model.scenario import Demand, Scenario
-from tollnet.paths.kernel import kernel, leaf
+from tollnet.paths.kernel import leaf
 
 MAX_ROUTERS = 3_000
 """A result has a next hop for each pair of routers, which at this size takes about 3 GB."""
@@ -70,29 +70,27 @@ def carry(tree: Ints, head: Ints, rates: Floats, flow: Floats, loads: Floats, or
         flow[head[tree[router]]] += flow[router]
 
 
-@kernel
-def _loads(trees: Ints, head: Ints, traffic: Floats) -> Floats:
-    size = trees.shape[1]
-    loads, flow, order, waiting = (
-        np.zeros(len(head)),
-        np.empty(size),
-        np.empty(size, np.int64),
-        np.empty(size, np.int64),
-    )
+@leaf
+def _carry_all(trees: Ints, head: Ints, traffic: Floats, flows: Floats, loads: Floats, scratch: Ints) -> None:
     for row in range(len(trees)):
-        carry(trees[row], head, traffic[row], flow, loads, order, waiting)
-    return loads
+        carry(trees[row], head, traffic[row], flows[row], loads, scratch[0], scratch[1])
+
+
+def follow(net: Network, trees: Ints, traffic: Floats) -> tuple[Floats, Floats]:
+    """Send each row of `traffic` down that row of `trees`. Returns what each router forwards, and each arc's load."""
+    flows, loads = np.empty(trees.shape), np.zeros(net.arcs)
+    _carry_all(trees, net.dst, traffic, flows, loads, np.empty((2, net.size), np.int64))
+    return flows, loads
 
 
 def arc_loads(net: Network, trees: Ints, traffic: Floats) -> Floats:
-    """By arc: the load when each row of `traffic` follows the same row of `trees`."""
-    return _loads(trees, net.dst, traffic)
+    return follow(net, trees, traffic)[1]
 
 
 def utilisations(net: Network, loads: Floats) -> Floats:
     """By arc; 0 where there is no capacity, since no tree uses such an arc."""
     with np.errstate(over="ignore"):
-        return np.minimum(np.divide(loads, net.capacity, out=np.zeros(net.arcs), where=net.capacity > 0), 1e300)
+        return np.minimum(np.divide(loads, net.capacity, out=np.zeros(net.arcs), where=net.capacity > 0), 1e200)
 
 
 def peak(net: Network, loads: Floats) -> float:

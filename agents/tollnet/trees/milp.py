@@ -58,7 +58,8 @@ def _model(
     """
     total, tails = rates.sum(axis=1), net.src[arcs]
     own, program = rates / total[:, None], Program()
-    room = first * net.capacity[arcs] / total[rows] * (1 + 1e-9)
+    with np.errstate(over="ignore"):
+        room = np.maximum(first * net.capacity[arcs] / total[rows] * (1 + 1e-9), 1e-300)
     top = program.add_columns(1.0, known / first * (1 - 1e-9), 1.0)
     chosen = program.add_columns(0.0, 0.0, own[rows, tails] <= room, integer=True)
     flow = program.add_columns(np.zeros(len(arcs)))

@@ -3,8 +3,10 @@
 Loads travel as whole numbers of a small unit. Their sums are exact, so the result does not depend on who adds them.
 """
 
+import copy
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +16,7 @@ from tollnet.model.rounds import Program, Share
 from tollnet.model.scenario import Demand
 from tollnet.paths.shortest import backward
 from tollnet.trees.exchange import gather_traffic, gather_trees
-from tollnet.trees.forest import Forest, arc_loads, carry, utilisations
+from tollnet.trees.forest import Forest, arc_loads, follow, utilisations
 from tollnet.trees.proof import Ascent, Proof
 from tollnet.trees.rehang import SLOPE, set_tariff, take_turns
 from tollnet.trees.shortest import shortest_trees
@@ -31,11 +33,21 @@ class Style(NamedTuple):
 
 
 # Taken in turn, each from fresh weights. The first spreads many small flows; the others repack a few large ones.
-STYLES = (Style(4, 0.7, 0.3, 0.93), Style(4, 0.3, 0.2, 0.8), Style(8, 0.4, 0.4, 0.93), Style(3, 0.3, 0.2, 0.8))
+STYLES = (
+    Style(4, 0.7, 0.3, 0.93),
+    Style(4, 0.3, 0.2, 0.8),
+    Style(4, 0.15, 0.4, 0.9),
+    Style(8, 0.3, 0.2, 0.75),
+    Style(2, 0.4, 0.3, 0.85),
+    Style(6, 0.1, 0.6, 0.95),
+)
 SPELL = 48
+"""The rounds that a style lasts."""
 MAX_ROUNDS = 16 * SPELL
 PATIENCE = 8 * SPELL
-ASCENT_FROM = 2 * SPELL
+WIDEN_AT = 2 * SPELL
+"""A search that is not done by this round gets more lanes, and its bound an ascent."""
+MAX_LANES = 8
 CUT_SEEKERS = 24
 
 
@@ -60,57 +72,67 @@ def priced_trees(
         return Forest(start, 0.0)
     own, proof = np.intersect1d(ends, np.array(hosted, np.int64)), Proof(net, traffic)
     trees = yield from _search(proof, ends, own, start[own], seed % 2**63, hurry)
-    trees = np.where(_forwarded(net, trees, traffic[own]) > 0, trees, start[own])
+    # Routers that forward nothing go back to BSP. That forms no loop, as no busy router's way passes them.
+    trees = np.where(follow(net, trees, traffic[own])[0] > 0, trees, start[own])
     forest = yield from gather_trees(net, start, own, trees)
     return Forest(forest, proof.bound, proof.prices if proof.bound else None)
+
+
+@dataclass(frozen=True, eq=False)
+class _Lane:
+    """One forest under search: this caller's trees and their loads, and the weights and tariff that all share."""
+
+    trees: Ints
+    mine: Floats
+    weight: Floats
+    tariff: Floats
 
 
 def _search(
     proof: Proof, ends: Ints, own: Ints, trees: Ints, seed: int, hurry: Callable[[], bool] | None
 ) -> Program[Ints]:
-    """The trees of the destinations `own` as they stood in the round with the lowest peak."""
+    """The trees of the destinations `own` as they stood where the peak was lowest."""
     net, graph = proof.net, backward(proof.net)
     unit = math.ldexp(1.0, max(math.frexp(math.fsum(proof.traffic.max(axis=1)) * net.size)[1] - 51, -1000))
     rates, unit_use = np.ceil(proof.traffic[own] / unit), utilisations(net, np.full(net.arcs, unit))
-    mine, tariff, weight = arc_loads(net, trees, rates), np.empty((3, net.arcs)), np.ones(net.arcs)
+    lanes = [_Lane(trees, arc_loads(net, trees, rates), np.ones(net.arcs), np.empty((3, net.arcs)))]
+    slope, ascent = lanes[0].tariff[SLOPE], None
     best, kept, gap, gained = math.inf, trees.copy(), math.inf, 0
-    ascent: Ascent | None = None
     for count in range(MAX_ROUNDS):
-        style = STYLES[count // SPELL % len(STYLES)]
-        if count % SPELL == 0:
-            weight.fill(1.0)
         cuts = None
-        if count in (1, 8) or count % (SPELL // 2) == SPELL // 2 - 1:
+        if count in (1, 8) or (count + 1) % (SPELL // 2) == 0:
             seekers = np.roll(ends, count)[:: math.ceil(len(ends) / CUT_SEEKERS)]
-            cuts = proof.find_cuts(tariff[SLOPE], np.intersect1d(seekers, own))
-
-        total = yield Share(np.append(mine, ascent.loads()) if ascent else mine.copy(), records=cuts)
-        sums = np.minimum(np.maximum(total.sums, 0.0), 2.0**53)
-        loads = sums[: net.arcs]
-        top = set_tariff(tariff, weight, unit_use, loads, style.gain, style.level)
-        if top < best:
-            best, kept = top, trees.copy()
+            cuts = proof.find_cuts(slope, np.intersect1d(seekers, own))
+        parts = [lane.mine for lane in lanes] + ([ascent.loads()] if ascent else [])
+        total = yield Share(np.concatenate(parts), records=cuts)
+        sums = np.minimum(np.maximum(total.sums, 0.0), 2.0**53).reshape(len(parts), net.arcs)
         if cuts is not None:
             proof.take_cuts(total.records)
         if ascent:
-            ascent.step(sums[net.arcs :])
-        elif count == ASCENT_FROM - 1:
-            ascent = Ascent(proof, own, np.floor(proof.traffic[own] / unit), unit, tariff[SLOPE], loads * unit_use)
+            ascent.step(sums[-1])
+
+        for number, (lane, loads) in enumerate(zip(lanes, sums, strict=False)):
+            style = STYLES[(count // SPELL + number) % len(STYLES)]
+            if count % SPELL == 0:
+                lane.weight.fill(1.0)
+            top = set_tariff(lane.tariff, lane.weight, unit_use, loads, style.gain, style.level)
+            if top < best:
+                best, kept = top, lane.trees.copy()
+            groups = min(style.groups, len(ends))
+            chance = groups, style.caution * (len(ends) / groups - 1), seed ^ number << 48, count
+            take_turns(graph, net.first_out, own, lane.trees, rates, loads, lane.mine, lane.tariff, *chance)
 
         if proof.bound and best / proof.bound < 0.999 * gap:
             gap, gained = best / proof.bound, count
         stuck = count - gained >= min(PATIENCE, SPELL * (2 + len(ends)))
         if close_enough(best, proof.bound, count) or stuck or (count and hurry and hurry()):
             break
-        groups = min(style.groups, len(ends))
-        caution = style.caution * (len(ends) / groups - 1)
-        take_turns(graph, net.first_out, own, trees, rates, loads, mine, tariff, groups, caution, seed, count)
+        if count + 1 == WIDEN_AT:
+            ascent = Ascent(proof, own, np.floor(proof.traffic[own] / unit), unit, slope, sums[0] * unit_use)
+            lanes += [copy.deepcopy(lanes[0]) for _ in range(1, _lanes(len(ends), net.arcs))]
     return kept
 
 
-def _forwarded(net: Network, trees: Ints, traffic: Floats) -> Floats:
-    """By tree and router: what it forwards. Idle routers can go back to BSP: no busy router's way passes them."""
-    flows, loads, scratch = np.empty(trees.shape), np.zeros(net.arcs), np.empty((2, net.size), np.int64)
-    for tree, rates, flow in zip(trees, traffic, flows, strict=True):
-        carry(tree, net.dst, rates, flow, loads, scratch[0], scratch[1])
-    return flows
+def _lanes(destinations: int, arcs: int) -> int:
+    """Rounds cost far more than a small network's turns and sums, so several searches share them."""
+    return min(MAX_LANES, 2048 // arcs, 50_000 // (destinations * arcs))

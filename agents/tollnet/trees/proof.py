@@ -10,7 +10,7 @@ import numpy as np
 
 from tollnet.model.network import Flags, Floats, Ints, Network
 from tollnet.model.rounds import Records
-from tollnet.paths.kernel import kernel, leaf
+from tollnet.paths.kernel import leaf
 from tollnet.trees.exchange import listing, rows_of
 from tollnet.trees.forest import arc_loads
 from tollnet.trees.shortest import cheapest_trees
@@ -22,8 +22,11 @@ class Proof:
     def __init__(self, net: Network, traffic: Floats) -> None:
         self.net, self.traffic = net, traffic
         self.bound, self.prices = 0.0, np.zeros(net.arcs)
-        self._capacity = np.zeros_like(traffic)
-        np.add.at(self._capacity, (net.dst, net.src), net.capacity)
+        into = np.stack([traffic, np.zeros_like(traffic)])
+        np.add.at(into[1], (net.dst, net.src), net.capacity)
+        self._both = np.ascontiguousarray(into + into.transpose(0, 2, 1))
+        self._into = into.cumsum(axis=2)[:, :, -1].copy()  # unlike sum, cumsum adds in a fixed order
+        self._least = float(net.capacity[net.capacity > 0].min()) / 2
 
     def offer(self, bound: float, prices: Floats) -> None:
         if self.bound < bound < math.inf:
@@ -33,8 +36,11 @@ class Proof:
         """For each of the destinations `ends`, a record: how full its best cut is, and the routers on its side."""
         nearest = np.argsort(cheapest_trees(self.net, slope, ends)[1], axis=1, kind="stable")
         sides = np.zeros((len(ends), self.net.size), np.bool_)
-        fills = _find_cuts(self.traffic, self._capacity, nearest, sides)
-        return listing(fills[:, None], [np.flatnonzero(side) for side in sides])
+        fills = [
+            _find_cut(self._both, order, self._least, side, self._into.copy(), np.zeros(2))
+            for order, side in zip(nearest, sides, strict=True)
+        ]
+        return listing(np.array(fills).reshape(-1, 1), [np.flatnonzero(side) for side in sides])
 
     def take_cuts(self, records: Records | None) -> None:
         """Work out what the best of everyone's cuts proves; the sender's own figure only picks it."""
@@ -70,11 +76,11 @@ class Ascent:
             self._proof.offer(_dot(tried, loads) / earned, tried)
         if tried is self._prices:
             used = np.divide(loads, self._capacity, out=np.zeros(len(loads)), where=self._capacity > 1e-200)
-            self._used = 0.8 * self._used + 0.2 * used
-            push = np.clip(self._used / max(self._proof.bound, 1e-100) - 1, -1, 3) * 15 / (30 + self._steps)
+            self._used = 0.93 * self._used + 0.07 * used
+            push = np.clip(self._used / max(self._proof.bound, 1e-100) - 1, -1, 3) * 12 / (20 + self._steps)
             prices = self._prices * np.where(push > 0, 1 + push, 1 / (1 + np.abs(push)))
-            self._prices = self._scaled(np.maximum(prices, 1e-6 * prices.max()))
-            self._mean = self._mean + (self._prices - self._mean) * 5 / (5 + self._steps)
+            self._prices = self._scaled(np.maximum(prices, 1e-5 * prices.max()))
+            self._mean = self._mean + (self._prices - self._mean) * 10 / (10 + self._steps)
         self._steps += 1
 
     def _tried(self) -> Floats:
@@ -105,8 +111,7 @@ def _entering(traffic: Floats, side: Flags) -> float:
 
 
 @leaf
-def _flip(both: Floats, side: Flags, entering: Floats, gains: Floats, router: int) -> None:
-    """Move a router across the cut. Row 0 is traffic, row 1 capacity; `gains` is what a router adds by joining."""
+def _flip(both: Floats, side: Flags, gains: Floats, entering: Floats, router: int) -> None:
     sign = -1.0 if side[router] else 1.0
     side[router] = not side[router]
     for kind in range(2):
@@ -115,40 +120,28 @@ def _flip(both: Floats, side: Flags, entering: Floats, gains: Floats, router: in
             gains[kind, other] -= sign * both[kind, router, other]
 
 
-@kernel
-def _find_cuts(traffic: Floats, capacity: Floats, nearest: Ints, sides: Flags) -> Floats:
-    """Grow a side in the order of each row of `nearest`, go back to its fullest cut, then move single routers."""
-    size = len(traffic)
-    both, into, gains, entering = np.empty((2, size, size)), np.zeros((2, size)), np.empty((2, size)), np.empty(2)
-    fills, least = np.zeros(len(nearest)), np.inf
-    for router in range(size if len(nearest) else 0):
-        for other in range(size):
-            both[0, router, other] = traffic[router, other] + traffic[other, router]
-            both[1, router, other] = capacity[router, other] + capacity[other, router]
-            into[0, router] += traffic[router, other]
-            into[1, router] += capacity[router, other]
-            if capacity[router, other] > 0:
-                least = min(least, capacity[router, other] / 2)  # below this, a sum is only what rounding left
-    for row in range(len(nearest)):
-        side, best, taken = sides[row], 0.0, 0
-        entering[0] = entering[1] = 0.0
+@leaf
+def _find_cut(both: Floats, nearest: Ints, least: float, side: Flags, gains: Floats, entering: Floats) -> float:
+    """Grow `side` in the order of `nearest`, go back to its fullest cut, move single routers, and return the fill.
+
+    In `both` (between two routers, either way), `gains` (what a router adds by joining) and `entering`, index 0 is
+    traffic and 1 is capacity. A capacity up to `least` is only what rounding left of 0.
+    """
+    size, best, taken = len(side), 0.0, 0
+    for position in range(size - 1):
+        _flip(both, side, gains, entering, nearest[position])
+        if entering[1] > least and entering[0] > best * entering[1]:
+            best, taken = entering[0] / entering[1], position + 1
+    for position in range(size - 2, taken - 1, -1):
+        _flip(both, side, gains, entering, nearest[position])
+    for _ in range(size):
+        choice = size
         for router in range(size):
-            gains[0, router], gains[1, router] = into[0, router], into[1, router]
-        for position in range(size - 1):
-            _flip(both, side, entering, gains, nearest[row, position])
-            if entering[1] > least and entering[0] > best * entering[1]:
-                best, taken = entering[0] / entering[1], position + 1
-        for position in range(size - 2, taken - 1, -1):
-            _flip(both, side, entering, gains, nearest[row, position])
-        for _ in range(size):
-            choice = -1
-            for router in range(size):
-                sign = -1.0 if side[router] else 1.0
-                rate, room = entering[0] + sign * gains[0, router], entering[1] + sign * gains[1, router]
-                if room > least and rate > best * room * (1 + 1e-9):
-                    best, choice = rate / room, router
-            if choice < 0:
-                break
-            _flip(both, side, entering, gains, choice)
-        fills[row] = min(best, 1e300)
-    return fills
+            sign = -1.0 if side[router] else 1.0
+            rate, room = entering[0] + sign * gains[0, router], entering[1] + sign * gains[1, router]
+            if room > least and rate > best * room * (1 + 1e-9):
+                best, choice = rate / room, router
+        if choice == size:
+            break
+        _flip(both, side, gains, entering, choice)
+    return min(best, 1e200)

@@ -41,9 +41,9 @@ def _power(fill: float) -> float:
 
 @leaf
 def _extra(tariff: Floats, arc: int, load: float, amount: float) -> float:
-    """What `amount` more adds to the penalty of an arc that has `load`."""
+    """What `amount` more, which may be negative, adds to the penalty of an arc that has `load`."""
     scale = tariff[SCALE, arc]
-    return _power((load + amount) * scale) - _power(load * scale) + tariff[TOLL, arc] * amount
+    return _power(max(load + amount, 0.0) * scale) - _power(load * scale) + tariff[TOLL, arc] * amount
 
 
 @leaf
@@ -126,7 +126,7 @@ def _rehang(first_out: Ints, head: Ints, end: int, tree: Ints, tariff: Floats, t
             while mark[at] != router:  # once for each router: what leaving its way saves, up to each router on it
                 mark[at], saved[at] = router, total
                 if at != end:
-                    total += _extra(tariff, tree[at], max(seen[tree[at]] - amount, 0.0), amount)
+                    total -= _extra(tariff, tree[at], seen[tree[at]], -amount)
                     at = head[tree[at]]
             arc, cost = first, 0.0
             while cost < total:
@@ -198,7 +198,7 @@ def _detour(
     worse = 0.0
     for arc in range(len(seen)):
         if change[arc]:
-            worse += _extra(tariff, arc, seen[arc], max(change[arc] * magnify, -seen[arc]))
+            worse += _extra(tariff, arc, seen[arc], change[arc] * magnify)
     if worse < 0:
         for router in range(len(tree)):
             tree[router] = other[router]

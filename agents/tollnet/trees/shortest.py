@@ -3,8 +3,8 @@
 import numpy as np
 
 from tollnet.model.network import Floats, Ints, Network
-from tollnet.paths.kernel import kernel
-from tollnet.paths.shortest import Graph, backward, dijkstra, new_tree
+from tollnet.paths.kernel import leaf
+from tollnet.paths.shortest import Graph, Tree, backward, dijkstra, new_tree
 
 METHODS = ("sp", "wsp", "bsp")
 
@@ -18,31 +18,32 @@ def shortest_trees(net: Network, method: str) -> Ints:
     """By destination and router: the next arc. Each tree grows outward from its destination, so next hops agree."""
     if method == "bsp":
         return cheapest_trees(net, inverse_capacity(net), np.arange(net.size))[0]
-    return _widest_shortest(backward(net), net.capacity if method == "wsp" else np.sign(net.capacity))
+    trees, (hops, queue) = np.empty((net.size, net.size), np.int64), np.empty((2, net.size), np.int64)
+    capacity = net.capacity if method == "wsp" else np.sign(net.capacity)
+    _widest_shortest(backward(net), capacity, trees, np.empty(net.size), hops, queue)
+    return trees
 
 
 def cheapest_trees(net: Network, prices: Floats, destinations: Ints) -> tuple[Ints, Floats]:
     """By entry of `destinations` and router: the next arc of the cheapest way, and its price (0 if there is none)."""
-    return _cheapest(backward(net), np.where(net.capacity > 0, prices, np.inf), destinations)
-
-
-@kernel
-def _cheapest(graph: Graph, weight: Floats, destinations: Ints) -> tuple[Ints, Floats]:
-    shape = len(destinations), len(graph.first) - 1
-    trees, paid, tree, hop = np.empty(shape, np.int64), np.empty(shape), new_tree(graph), np.ones(len(weight))
-    for row in range(len(destinations)):
-        dijkstra(graph, weight, hop, destinations[row], np.int64(-1), np.inf, tree)
-        for router in range(shape[1]):
-            trees[row, router] = tree.via[router]
-            paid[row, router] = tree.distance[router] if tree.via[router] >= 0 else 0.0
+    graph, shape = backward(net), (len(destinations), net.size)
+    trees, paid, weight = np.empty(shape, np.int64), np.empty(shape), np.where(net.capacity > 0, prices, np.inf)
+    _cheapest(graph, weight, np.ones(net.arcs), destinations, new_tree(graph), trees, paid)
     return trees, paid
 
 
-@kernel
-def _widest_shortest(graph: Graph, capacity: Floats) -> Ints:
-    size = len(graph.first) - 1
-    trees, width = np.empty((size, size), np.int64), np.empty(size)
-    hops, queue = np.empty(size, np.int64), np.empty(size, np.int64)
+@leaf
+def _cheapest(graph: Graph, weight: Floats, tie: Floats, ends: Ints, search: Tree, trees: Ints, paid: Floats) -> None:
+    for row in range(len(ends)):
+        dijkstra(graph, weight, tie, ends[row], int(np.int64(-1)), np.inf, search)  # a literal would compile it anew
+        for router in range(trees.shape[1]):
+            trees[row, router] = search.via[router]
+            paid[row, router] = search.distance[router] if search.via[router] >= 0 else 0.0
+
+
+@leaf
+def _widest_shortest(graph: Graph, capacity: Floats, trees: Ints, width: Floats, hops: Ints, queue: Ints) -> None:
+    size = len(trees)
     for destination in range(size):
         for router in range(size):
             trees[destination, router], hops[router], width[router] = -1, size, 0.0
@@ -59,7 +60,6 @@ def _widest_shortest(graph: Graph, capacity: Floats) -> Ints:
                         queue[queued] = far
                         queued += 1
                     trees[destination, far], hops[far], width[far] = arc, hops[near] + 1, through
-    return trees
 
 
 def ecmp_loads(net: Network, traffic: Floats) -> Floats:
