@@ -106,6 +106,16 @@ class Network:
         keys = [self.keys[arc] for arc in arcs]
         return {"path": [*(src for _, src in keys), self.names[self.dst[arcs[-1]]]], "links": [k for k, _ in keys]}
 
+    def walk(self, start: str, links: Iterable[int]) -> list[int]:
+        """The arcs of the path that takes `links` from `start`; none if one of them is not usable."""
+        arcs = []
+        for link in links:
+            if (arc := self.arc_of.get((link, start))) is None:
+                return []
+            arcs.append(arc)
+            start = self.names[self.dst[arc]]
+        return arcs
+
     def price_rows(self, prices: Floats) -> list[dict[str, Any]]:
         """The `prices` of a result."""
         rows = zip(self.keys, self.dst.tolist(), prices.tolist(), strict=True)
@@ -119,7 +129,8 @@ class Network:
 
 def directions(links: Iterable[Link]) -> Iterable[Direction]:
     """Every direction of every link, up or down."""
-    for index, link in enumerate(links):
-        yield index, link.src, link.dst, link
-        if not link.directed:
-            yield index, link.dst, link.src, link
+    return (direction for index, link in enumerate(links) for direction in directions_of(index, link))
+
+
+def directions_of(index: int, link: Link) -> list[Direction]:
+    return [(index, link.src, link.dst, link), (index, link.dst, link.src, link)][: 1 if link.directed else 2]

@@ -24,7 +24,7 @@ from tollnet.placement.subgradient import Pricer
 
 COLD_GAP, WARM_GAP = 0.0015, 0.015
 """Work stops when the placement is this near the bound. A running network gives up a little to move fewer LSPs."""
-ROUGH_STEP, FINE_STEP = 0.04, 0.001
+ROUGH_STEP, FINE_STEP = 0.04, 0.0015
 """Prices are good enough to settle on at the first θ; the bound is final at the second."""
 FIRST_BONUS, MOVE_COST = 0.1, 0.015
 """In mean worths of an LSP: what staying put is worth in the first try, and what a move must gain to be kept."""
@@ -100,7 +100,7 @@ class Planner:
             if not self._within(gap):
                 yield from self._cycle(pricer.best_prices, 40, 0.1, 0.7)
         yield from pricer.descend(
-            FINE_STEP * (5 if self.warm else 1), 5 if self.warm else 8, self.best.objective * (1 + gap)
+            FINE_STEP * (5 if self.warm else 1), 5 if self.warm else 10, self.best.objective * (1 + gap)
         )
         cycle = fruitless = 0
         while not self._within(gap) and fruitless < self._patience() and cycle < 3 * self._patience():
@@ -140,7 +140,7 @@ class Planner:
         if self.scales.requests <= FEW_REQUESTS:
             return 40
         if self.scales.requests > 1000:
-            return 0 if self._within(0.004) else 3
+            return 0 if self._within(0.004 if self.scales.requests <= 5000 else 0.007) else 3
         return 6 if self._within(0.004) else 10 if self.warm else 16
 
     def _cycle(

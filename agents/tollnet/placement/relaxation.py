@@ -60,7 +60,7 @@ class Ld1(Ld2):
         self.weights, self.direction = np.array(start, np.float64) * self.bounded, np.zeros(count)
         self.momentum = 0.0 if paper else MOMENTUM
         # The adaptive step treats a bound like a link that the request fills when it arrives just in time.
-        self.scale = np.ones(count) if paper else requests.rate / np.where(self.limit > 0, self.limit, 1.0) ** 2
+        self.scale = np.ones(count) if paper else 4 * requests.rate / np.where(self.limit > 0, self.limit, 1.0) ** 2
 
     def solve(self, prices: Floats) -> Floats:
         party, net = self.party, self.party.net

@@ -24,7 +24,8 @@ class Pricer:
         # A link without capacity is priced out for free.
         self.prices = np.where(party.net.capacity > 0, prices, scales.top_priority)
         self.best_prices, self.bound = self.prices, math.inf
-        self.direction, self.stalled, self.rounds = np.zeros(party.net.arcs), 0, 0
+        self.direction, self.swing, self.reach = np.zeros(len(prices)), np.ones(len(prices)), np.zeros(len(prices))
+        self.stalled = self.rounds = 0
         self.relaxed: dict[str, Any] = {}
 
     def descend(self, least_theta: float, patience: int, enough: float = 0.0) -> Program[None]:
@@ -39,13 +40,13 @@ class Pricer:
             self.stalled = 0 if bound < before - 1e-4 * self.theta * bound else self.stalled + 1
             if self.stalled >= patience:
                 self.theta, self.stalled = self.theta * SHRINK, 0
-            norm = _turn(self.direction, self.prices, sums, capacity) + sums[NORM]
+            norm = _turn(self.direction, self.swing, self.reach, self.prices, sums, capacity) + sums[NORM]
             if not norm > 0 or not self.bound:  # nothing is violated and no slack is priced: these prices are the best
                 self.theta = 0.0
                 return
-            step = min(self.theta * (bound - TARGET * self.bound) / norm, 1e200)
+            step = min(self.theta * (bound - TARGET * self.bound) / norm, 1e100)
             self.prices = self.prices.copy()
-            _advance(self.prices, self.direction, capacity, step, self.scales.top_priority)
+            _advance(self.prices, self.direction, self.reach, step, self.scales.top_priority)
             self.problem.move(step)
 
     def follow_paper(self) -> Program[None]:
@@ -83,20 +84,25 @@ def _dot(left: Floats, right: Floats) -> float:
 
 
 @leaf
-def _turn(direction: Floats, prices: Floats, load: Floats, capacity: Floats) -> float:
-    """Add the subgradient (−π in the paper) to the direction, and return its squared length over the capacities."""
+def _turn(direction: Floats, swing: Floats, reach: Floats, prices: Floats, load: Floats, capacity: Floats) -> float:
+    """Add the subgradient (−π in the paper) to the direction, and return its squared length, weighed by `reach`.
+
+    A link whose load swings widely from round to round takes shorter steps, or its noise would set the pace for all.
+    """
     norm = 0.0
     for arc in range(len(prices)):
         if capacity[arc] > 0:
             slack_and_free = prices[arc] == 0 and load[arc] <= capacity[arc] * FIT
-            direction[arc] = (0.0 if slack_and_free else load[arc] - capacity[arc]) + MOMENTUM * direction[arc]
-            norm += direction[arc] * direction[arc] / capacity[arc]
+            over = 0.0 if slack_and_free else load[arc] - capacity[arc]
+            direction[arc] = over + MOMENTUM * direction[arc]
+            swing[arc] = 0.95 * swing[arc] + 0.05 * min(1e6, abs(over) / capacity[arc]) ** 2
+            reach[arc] = 1 / (np.sqrt(swing[arc]) + 0.05) / max(capacity[arc], 1e-100)
+            norm += direction[arc] * direction[arc] * reach[arc]
     return norm
 
 
 @leaf
-def _advance(prices: Floats, direction: Floats, capacity: Floats, step: float, ceiling: float) -> None:
+def _advance(prices: Floats, direction: Floats, reach: Floats, step: float, ceiling: float) -> None:
     # No request pays more than the top priority, so a higher price only loosens the bound.
     for arc in range(len(prices)):
-        if capacity[arc] > 0:
-            prices[arc] = min(ceiling, max(0.0, prices[arc] + step * direction[arc] / capacity[arc]))
+        prices[arc] = min(ceiling, max(0.0, prices[arc] + step * direction[arc] * reach[arc]))

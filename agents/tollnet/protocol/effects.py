@@ -1,0 +1,59 @@
+"""What a state machine wants done: messages to publish and events to log."""
+
+from collections import Counter, deque
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from tollnet.protocol import wire
+from tollnet.protocol.messages import Message
+
+Event = Literal[
+    "start", "connected", "disconnected", "stop",
+    "router_up", "router_down", "epoch", "drift", "phase", "settled",
+    "lsp_up", "lsp_down", "lsp_released", "lsp_squeezed", "preempted", "routes",
+    "link_changed", "request_added", "request_removed", "request_timed_out",
+    "dropped", "failed",
+]  # fmt: skip
+
+
+@dataclass(frozen=True, slots=True)
+class Send:
+    channel: str
+    message: Message
+
+
+@dataclass(frozen=True, slots=True)
+class Log:
+    event: Event
+    fields: dict[str, Any]
+
+
+Effect = Send | Log
+
+
+class Outbox:
+    def __init__(self) -> None:
+        self.effects: list[Effect] = []
+        self.recent: deque[dict[str, Any]] = deque(maxlen=200)
+        self.dropped: Counter[str] = Counter()
+        self.now = 0.0
+
+    def publish(self, channel: str, message: Message, copies: int = 1) -> None:
+        self.effects += [Send(channel, message)] * copies
+
+    def send(self, router: str, message: Message, copies: int = 1) -> None:
+        self.publish(wire.to(wire.level(router)), message, copies)
+
+    def log(self, event: Event, **fields: Any) -> None:
+        self.effects.append(Log(event, fields))
+        self.recent.append({"at": self.now, "event": event, **fields})
+
+    def drop(self, kind: Literal["malformed", "stale", "foreign"], sender: str, cause: str) -> None:
+        """Count a message that was not used. The log gets the first twenty of a kind, then ever fewer."""
+        count = self.dropped[kind] = self.dropped[kind] + 1
+        if count <= 20 or count & (count - 1) == 0:
+            self.log("dropped", kind=kind, sender=sender[:200], cause=cause, count=count)
+
+    def take(self) -> list[Effect]:
+        effects, self.effects = self.effects, []
+        return effects

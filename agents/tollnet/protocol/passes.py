@@ -1,0 +1,118 @@
+"""A pass: from the requests as they stand to booked LSPs and installed trees.
+
+Changes that come during a pass wait for the next, so every pass ends, and its bound is about one set of requests.
+"""
+
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from tollnet.model.network import Floats
+from tollnet.model.result import CONVERGENCE
+from tollnet.model.rounds import Program, Share
+from tollnet.model.scenario import Demand
+from tollnet.placement.history import History, progress_row
+from tollnet.placement.outcome import Placement
+from tollnet.placement.planner import Planner, Start
+from tollnet.protocol.effects import Outbox
+from tollnet.protocol.epochs import Topology
+from tollnet.protocol.headend import HeadEnd
+from tollnet.protocol.ledger import Ledger
+from tollnet.protocol.messages import Frame, Proof, Row
+from tollnet.protocol.routing import install
+from tollnet.trees.forest import Forest
+from tollnet.trees.program import grow
+
+Prices = Mapping[tuple[int, str], float]
+"""By link and the router that it leaves."""
+
+
+class Pass:
+    def __init__(self, topology: Topology, ledger: Ledger, headend: HeadEnd, out: Outbox, first_round: int) -> None:
+        self.topology, self.ledger, self.headend, self.out = topology, ledger, headend, out
+        self.name, self.first_round, self.began = ledger.site.node.id, first_round, out.now
+        self.demands: Mapping[str, Demand] = ledger.demands
+        net, options = topology.net, topology.epoch.options
+        placed = list(self.demands.values()) if options.method != "none" else []
+        self.planner = Planner(net, placed, [net.index[self.name]], options.method, options.schedule, options.seed)
+        self.history = History() if topology.members[0] == self.name else None
+        self.placement: Placement | None = None
+        self.forest: Forest | None = None
+        self.phase, self.committed = "", False
+
+    def program(self, prices: Prices | None, routes: dict[str, int], needs_trees: bool) -> Program[None]:
+        planner, options = self.planner, self.topology.epoch.options
+        if options.method == "none":
+            self.headend.want({})
+            yield Share()
+            self.committed = True
+        else:
+            yield from planner.open(self._start(prices))
+            if planner.warm:  # first what is urgent: LSPs and next hops that work
+                yield from planner.restore()
+                yield from self._book()
+                if needs_trees and options.trees != "priced":
+                    needs_trees = yield from self._trees(routes)
+            yield from planner.optimise()
+            yield from self._book()
+        if options.trees == "priced" or needs_trees:
+            yield from self._trees(routes)
+
+    def after_round(self) -> int:
+        """Record the round, and give the checksum of its prices."""
+        progress = self.planner.progress
+        if self.history and progress.round:
+            messages = 2 * (len(self.topology.members) - 1)
+            self.history.add(progress_row(progress, self.out.now - self.began, messages), progress.prices)
+        if progress.phase != self.phase:
+            self.phase = progress.phase
+            self.out.log("phase", phase=self.phase, round=progress.round, bound=progress.bound)
+        return 0 if progress.prices is None else zlib.crc32(progress.prices.data)
+
+    def rounds(self, after: int = 0) -> tuple[tuple[Row, ...], tuple[Frame, ...]]:
+        """The root's record, as messages carry it."""
+        assert self.history is not None
+        rows: list[Any] = [tuple(row[key] for key in CONVERGENCE) for row in self.history.rows if row["round"] > after]
+        return tuple(rows), tuple((f["round"], f["prices"]) for f in self.history.frames if f["round"] > after)
+
+    def _start(self, prices: Prices | None) -> Start:
+        net, lsps = self.topology.net, {}
+        for request, (rate, links) in self.headend.wanted().items():
+            if arcs := net.walk(self.name, links):
+                lsps[request] = rate, arcs
+        return Start(None if prices is None else np.array([prices.get(key, 0.0) for key in net.keys], float), lsps)
+
+    def _book(self) -> Program[None]:
+        self.placement = placed = self.planner.placement()
+        link, now = self.topology.net.link, self.ledger.demands
+        lsps = zip(self.planner.demands, placed.rates, placed.paths or (), strict=True)
+        self.headend.want(
+            {d.id: (rate, tuple(link[list(path)].tolist())) for d, rate, path in lsps if rate and now.get(d.id) is d}
+        )
+        yield from self.headend.book(self.demands)
+        self.committed = True
+
+    def _trees(self, routes: dict[str, int]) -> Program[bool]:
+        net, options, progress = self.topology.net, self.topology.epoch.options, self.planner.progress
+        if options.trees == "none":
+            routes.clear()
+            return False
+        members, me = [net.index[name] for name in self.topology.members], net.index[self.name]
+        growing = grow(net, options.trees, members, [me], list(self.demands.values()), options.seed)
+        try:
+            share = next(growing)
+            while True:
+                total = yield share
+                progress.round, progress.phase, progress.prices = progress.round + 1, "trees", None
+                share = growing.send(total)
+        except StopIteration as end:
+            self.forest = forest = end.value
+        if changed := (yield from install(routes, net, me, forest)):
+            self.out.log("routes", method=options.trees, changed=changed)
+        return False
+
+
+def proof(bound: float | None, prices: Floats | None) -> Proof:
+    return Proof(bound, None if prices is None else tuple(prices.tolist()))

@@ -1,0 +1,62 @@
+"""All that a router is told at its start."""
+
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from tollnet.model.errors import InputError, unknown
+from tollnet.model.scenario import Demand, Node, Scenario
+from tollnet.protocol.messages import KnownLink
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    network: str
+    node: Node
+    links: tuple[KnownLink, ...]
+    """Those that end at this router."""
+    demands: tuple[Demand, ...]
+    """Those that enter at it."""
+    roster: tuple[str, ...]
+    """Every router's name."""
+    awaited: frozenset[str]
+    """The routers to wait for at the start."""
+
+    @property
+    def roster_checksum(self) -> int:
+        return zlib.crc32("\0".join(sorted(self.roster)).encode())
+
+
+@dataclass(frozen=True, slots=True)
+class Timing:
+    """In seconds."""
+
+    beat: float = 0.5
+    silence: float = 5.0
+    """A router that is not heard for this long is dead."""
+    wait: float = 20.0
+    """At the start, the routers go on without the others when none has appeared for this long."""
+    gather: float = 0.05
+    """Changes of the topology that come within this time open one epoch."""
+    retry: float = 1.0
+    copies: int = 1
+    """How often each message of a round is sent at once. On a lossy network a second copy is cheaper than a retry."""
+
+
+def sites(scenario: Scenario, routers: Iterable[str] | None = None) -> list[Site]:
+    """The sites of `routers`, by default of all that are up."""
+    nodes = {node.id: node for node in scenario.nodes}
+    roster, awaited = tuple(nodes), frozenset(node.id for node in scenario.nodes if node.up)
+    links: dict[str, list[KnownLink]] = defaultdict(list)
+    demands: dict[str, list[Demand]] = defaultdict(list)
+    for index, link in enumerate(scenario.links):
+        for end in (link.src, link.dst):
+            links[end].append(KnownLink(index, link))
+    for demand in scenario.demands:
+        demands[demand.src].append(demand)
+    chosen = [name for name in roster if name in awaited] if routers is None else list(dict.fromkeys(routers))
+    for name in chosen:
+        if name not in nodes:
+            raise InputError(scenario.name, unknown("router", name, nodes))
+    return [Site(scenario.name, nodes[n], tuple(links[n]), tuple(demands[n]), roster, awaited) for n in chosen]
