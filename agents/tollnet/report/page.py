@@ -15,8 +15,9 @@ from tollnet.report.page_data import page_data
 FILE = "report.html"
 STYLES = ("colours", "page", "figures")
 SCRIPTS = (
-    "dom", "numbers", "state", "routes", "export", "table", "chart", "layers", "viewport", "drawing", "map", "details",
-    "replay", "summary", "rounds", "placement", "network", "trees", "failures", "paths", "admission", "design", "start",
+    "dom", "numbers", "state", "routes", "export", "table", "chart", "layers", "viewport", "drawing", "labels", "map",
+    "details", "replay", "summary", "rounds", "placement", "network", "trees", "failures", "paths", "admission",
+    "design", "start",
 )  # fmt: skip
 """In one scope, in this order."""
 
@@ -39,8 +40,9 @@ def as_json(data: Any) -> str:
 def _page(name: str, data: Any, scripts: tuple[str, ...], may_reach: str) -> str:
     style = "".join(_asset(f"{sheet}.css") for sheet in STYLES)
     script = '"use strict";\n{\n' + "\n".join(_asset(f"{part}.js") for part in scripts) + "}\n"
+    # The page evaluates no text itself, but the tools that drive a browser, for a screenshot say, have to.
     policy = (
-        f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; img-src data:;"
+        f"default-src 'none'; script-src {_digest(script)} 'unsafe-eval'; style-src {_digest(style)}; img-src data:;"
         f" connect-src {may_reach}; base-uri 'none'; form-action 'none'"
     )
     parts = {"title": html.escape(name), "policy": policy, "style": style, "script": script, "data": as_json(data)}

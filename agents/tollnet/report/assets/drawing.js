@@ -29,7 +29,7 @@ function sceneOf({ width, height, spots }, lanes) {
   const spot = (router) => spots[router.index];
   const lengths = data.links.map((link) => distance(spot(link.src), spot(link.dst))).sort((a, b) => a - b);
   const crowding = Math.sqrt((width * height) / (1 + spots.filter((at) => at.x > 0 && at.x < width && at.y > 0 && at.y < height).length));
-  const unit = clamp(Math.min(lengths[lengths.length >> 1] ?? 100, crowding) / 10, 1.2, 8);
+  const unit = clamp(Math.min(lengths[lengths.length >> 1] ?? 100, crowding) / 10, 1.2, clamp(width / 80, 4, 8));
   const widest = largest(data.links.map((link) => link.capacity)) || 1;
   const middles = lanes.map(({ low, high, bundle, place }) => {
     const length = distance(spot(low), spot(high));
@@ -53,11 +53,17 @@ function arrow(from, to, thickness, gap) {
   return `M${[...side(1), at(-gap, 0), ...side(-1).reverse()].map(xy).join("L")}z`;
 }
 
-function arcShape(scene, arc) {
-  const [from, middle, thickness] = [scene.spot(arc.src), scene.middle(arc.link), scene.thickness(arc.link)];
+// An idle arc is thin, so that it differs from the palest step in more than hue.
+function arcOutline(scene, arc, idle) {
+  const [from, middle] = [scene.spot(arc.src), scene.middle(arc.link)];
+  const thickness = scene.thickness(arc.link) * (idle ? 0.45 : 1);
   const rest = scene.lanes[arc.link.index].halfFrom ? arrow(middle, scene.spot(arc.dst), thickness, scene.radius) : "";
-  return svg("path", { d: arrow(from, middle, thickness, 0.4) + rest, "data-link": arc.link.index, "data-arc": arc.index });
+  return arrow(from, middle, thickness, 0.4) + rest;
 }
+
+const haloShape = (scene, link) => svg("path", {
+  class: "halo", d: course(scene, link, link), "stroke-width": scene.thickness(link) + 10, "data-link": link.index,
+});
 
 const crossAt = (at, size) => svg("path", { class: "cross", d: `M${xy(at)}m${-size} ${-size}l${2 * size} ${2 * size}m0 ${-2 * size}l${-2 * size} ${2 * size}` });
 
@@ -88,47 +94,3 @@ const routerShape = (scene, router, marked) => svg("circle", {
   class: `router${router.up ? "" : " off"}${marked ? " marked" : ""}`, "data-router": router.index,
   cx: scene.spot(router).x.toFixed(1), cy: scene.spot(router).y.toFixed(1), r: scene.radius + (marked ? 3 : 0),
 });
-
-const MOST_LABELS = 70;
-
-// Each name goes on the freest side of its router, and is left out if it would cover another. Zooming in shows more.
-function labelShapes(scene, marked, involved) {
-  const inSight = data.routers.filter((router) => {
-    const { x, y } = scene.spot(router);
-    return x > 0 && x < scene.width && y > 0 && y < scene.height;
-  });
-  const rank = (router) => 1e6 * marked.has(router) + 1e3 * involved.has(router) + router.out.length;
-  const crowded = inSight.length > MOST_LABELS;
-  const named = inSight.filter((router) => !crowded || involved.has(router)).sort((a, b) => rank(b) - rank(a));
-  const reach = scene.radius;
-  const taken = named.slice(0, MOST_LABELS).map(scene.spot).map(({ x, y }) => [x - reach, y - reach, x + reach, y + reach]);
-  taken.push([0, scene.height - 48, 250, scene.height]); // the legend
-  const free = (box) => box[0] > 0 && box[1] > 0 && box[2] < scene.width && box[3] < scene.height
-    && !taken.some((other) => box[0] < other[2] && other[0] < box[2] && box[1] < other[3] && other[1] < box[3]);
-  return named.slice(0, MOST_LABELS).map((router) => {
-    const letters = [...router.name];
-    const text = letters.length > 28 ? `${letters.slice(0, 27).join("")}…` : router.name;
-    const [at, wide] = [scene.spot(router), textWidth(text) * (marked.has(router) ? 1.1 : 1)];
-    const gap = reach + (marked.has(router) ? 6 : 3);
-    const boxes = [...sidesOf(scene, router), ...FURTHER_OUT].map(([dx, dy]) => {
-      const slant = dx && dy ? 0.75 : 1;
-      const [x, y] = [at.x + dx * (slant * gap + wide / 2), at.y + dy * (slant * gap + 6)];
-      return [x - wide / 2, y - 6, x + wide / 2, y + 6];
-    });
-    const box = boxes.find(free) ?? (marked.has(router) && boxes[0]);
-    if (!box) return null;
-    taken.push(box);
-    const kind = marked.has(router) ? " marked" : involved.size && !involved.has(router) ? " quiet" : "";
-    return svg("text", { class: `label${kind}`, x: box[0].toFixed(1), y: (box[3] - 2).toFixed(1), "data-router": router.index }, text);
-  });
-}
-
-const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
-const FURTHER_OUT = [[0, -1.9], [0, 1.9]];
-
-function sidesOf(scene, router) {
-  const at = scene.spot(router);
-  const bearings = router.out.map((arc) => Math.atan2(scene.spot(arc.dst).y - at.y, scene.spot(arc.dst).x - at.x));
-  const nearness = ([dx, dy]) => largest(bearings.map((bearing) => Math.cos(bearing - Math.atan2(dy, dx))), -1);
-  return SIDES.toSorted((a, b) => nearness(a) - nearness(b));
-}

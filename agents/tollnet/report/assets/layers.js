@@ -79,7 +79,7 @@ function legend(layer, height) {
   const box = 25;
   const start = box + 10;
   const end = start + STEPS * box;
-  const swatch = (shade, x) => svg("rect", { class: `fill ${shade}`, x, y: 18, width: box, height: 8 });
+  const swatch = (shade, x) => svg("rect", { class: `fill ${shade}`, x, width: box, ...(shade === "idle" ? { y: 20, height: 4 } : { y: 18, height: 8 }) });
   const tick = (text, x) => text && svg("text", { x, y: 39, "text-anchor": "middle" }, text);
   return svg("g", { id: "legend", transform: `translate(12 ${height - 46})` },
     svg("rect", { class: "backdrop", x: -6, y: -2, width: end + 22, height: 46, rx: 6, opacity: 0.85 }),

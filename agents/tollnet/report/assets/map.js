@@ -21,10 +21,11 @@ function startMap() {
     const marked = new Set(marks.routers);
     const involved = new Set([...marked, ...(marks.arcs ?? []).flatMap((arc) => [arc.src, arc.dst])]);
     const lit = new Set(marks.lit);
-    arcShapes = data.arcs.map((arc) => arcShape(scene, arc));
+    arcShapes = data.arcs.map((arc) => svg("path", { "data-link": arc.link.index, "data-arc": arc.index }));
     fill(map,
       svg("g", {}, data.links.map((link) => svg("path", { class: "reach", d: course(scene, link, link), "data-link": link.index }))),
-      svg("g", { class: (involved.size > 0 || lit.size > 0) && "faded" },
+      marks.link && haloShape(scene, marks.link),
+      svg("g", { class: (marks.arcs?.length > 0 || lit.size > 0) && "faded" },
         data.links.filter((link) => !link.arcs.length && !marks.failed?.includes(link)).map((link) => downShape(scene, link)),
         arcShapes.filter((_, index) => !lit.has(data.arcs[index]))),
       [...lit].map((arc) => arcShapes[arc.index]),
@@ -37,7 +38,10 @@ function startMap() {
 
   function colour() {
     layer = LAYERS[layerName()].make();
-    arcShapes.forEach((shape, index) => shape.setAttribute("class", `fill ${shadeOf(layer, layer.values[index])}`));
+    arcShapes.forEach((shape, index) => {
+      const shade = shadeOf(layer, layer.values[index]);
+      if (!shape.classList.contains(shade)) dress(shape, { class: `fill ${shade}`, d: arcOutline(scene, data.arcs[index], shade === "idle") });
+    });
     fill(key, legend(layer, scene.height));
     refill(byId("layers"), layerNames().map((name) =>
       button(name, () => showLayer(name), { "aria-pressed": String(name === layerName()) })));

@@ -26,7 +26,7 @@ choices.link = (index) => {
     title: linkName(link),
     badge: !link.arcs.length && "down",
     lines: [facts.filter(Boolean).join(" · "), ...link.arcs.map(arcLine)],
-    marks: { routers: [link.src, link.dst], lit: link.arcs, failed: link.arcs.length ? [] : [link] },
+    marks: { routers: [link.src, link.dst], link },
   };
 };
 

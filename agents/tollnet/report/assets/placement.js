@@ -102,6 +102,7 @@ const compareView = {
   applies: () => data.compare?.length,
   build(section) {
     const [chart, table] = [addFigure(section, "Objective by method", barChart), addTable(section, "Methods compared")];
+    const remarks = section.appendChild(html("p", { class: "muted table" }));
     return () => {
       const rows = [data.placement && { ...data.placement, seconds: data.seconds, own: true }, ...data.compare].filter(Boolean);
       const bound = least(rows.map((row) => row.bound));
@@ -114,8 +115,8 @@ const compareView = {
         numbers("of least bound", reached, finePercent),
         ...["carried", "lowered", "refused"].map((key) => numbers(key, (row) => row[key])),
         numbers("seconds", (row) => row.seconds, rough),
-        words("remark", methodRemark),
       ], rows);
+      fill(remarks, rows.filter(methodRemark).map((row) => `${row.method.toUpperCase()}: ${methodRemark(row)}.`).join(" "));
     };
   },
 };

@@ -9,6 +9,7 @@ const shown = {
 
 const views = []; // { id, title, applies(), build(section) -> update() }, in the order of the page
 const choices = {}; // kind -> (key) -> { title, lines, marks }, or null if that is gone
+// Marks: `routers` and a `link` stand out; all fades but the `lit` arcs; and see `routeShapes`.
 const actions = {}; // kind -> (key) -> buttons; only the live page has any
 
 const listeners = { data: [], rounds: [], choice: [], colours: [] };

@@ -1,0 +1,28 @@
+// Follows the coordinator: each settled result, and the rounds in between.
+
+function follow() {
+  const [source, badge] = [new EventSource("events"), byId("connection")];
+  const show = (text, failed = false) => fill(dress(badge, { class: failed ? "badge alarm" : "badge", hidden: false }), text);
+  let settled = null; // the layer to go back to, while the map shows the prices of the running pass
+
+  source.onopen = () => show("waiting for the routers");
+  source.onerror = () => show("no connection", true);
+  source.addEventListener("result", (event) => {
+    if (settled && shown.layer === "Price") shown.layer = settled.layer;
+    [settled, shown.frame] = [null, null];
+    showResult(JSON.parse(event.data));
+    show(data.placement || data.trees ? "live: settled" : "waiting for the routers");
+  });
+  source.addEventListener("rounds", (event) => {
+    const following = !settled || (shown.layer === "Price" && (shown.frame ?? Infinity) >= data.rounds.frames.length - 1);
+    settled ??= { layer: shown.layer };
+    data.rounds = JSON.parse(event.data);
+    const { frames, round, phase } = data.rounds;
+    if (following || shown.frame >= frames.length) [shown.layer, shown.frame] = ["Price", frames.length ? frames.length - 1 : null];
+    if (!roundsView.update || roundsView.section.hidden) showViews();
+    tell("rounds");
+    show(`live: round ${figure(round.at(-1))}, ${phase.at(-1)}`);
+  });
+}
+
+follow();

@@ -1,0 +1,80 @@
+"""What the live page is sent: each settled result, and between them the rounds of the running pass."""
+
+import asyncio
+import contextlib
+from collections.abc import AsyncIterator, Mapping, Sequence
+from typing import Any, Protocol
+
+from tollnet.model.network import Network
+from tollnet.model.result import Result
+from tollnet.model.scenario import Scenario
+from tollnet.report.page import as_json
+from tollnet.report.page_data import page_data, rounds_data
+
+PAUSE = 0.2
+"""The least seconds between two updates of a page. Changes within it are sent as one."""
+HEARTBEAT = 15.0
+"""Only a write finds out that a page has gone."""
+
+
+class Watched(Protocol):
+    """What the page needs of the coordinator's `Watch`."""
+
+    @property
+    def result(self) -> Result | None: ...
+    @property
+    def scenario(self) -> Scenario | None:
+        """The network of the running pass. The prices of `frames` are in the order of its arcs."""
+
+    @property
+    def rows(self) -> Sequence[dict[str, Any]]: ...
+    @property
+    def frames(self) -> Sequence[dict[str, Any]]: ...
+    @property
+    def version(self) -> int: ...
+    def metrics(self) -> Mapping[str, float]: ...
+    async def changed(self) -> object:
+        """Returns, to every caller, at the next change of `version`."""
+
+
+class Feed:
+    def __init__(self, watch: Watched) -> None:
+        self.watch, self.lock = watch, asyncio.Lock()
+        self.packed: tuple[object, str, Network] | None = None
+
+    async def events(self) -> AsyncIterator[str]:
+        """Server-sent events for one page, without end. A slow page misses the states in between."""
+        watch, sent = self.watch, None
+        while True:
+            version, result, scenario = watch.version, watch.result, watch.scenario
+            rows, frames = list(watch.rows), list(watch.frames)
+            if source := result or scenario:
+                text, net = await self._pack(source)
+                if source is not sent:
+                    yield f"event: result\ndata: {text}\n\n"
+                    sent = source
+                if rows and not (result and result.convergence[-1:] == rows[-1:]):
+                    rounds = rounds_data(rows, _on_arcs_of(net, frames, scenario), net.arcs)
+                    yield f"event: rounds\ndata: {as_json(rounds)}\n\n"
+            await asyncio.sleep(PAUSE)
+            while watch.version == version:
+                with contextlib.suppress(TimeoutError):
+                    async with asyncio.timeout(HEARTBEAT):
+                        await watch.changed()
+                yield ":\n\n"
+
+    async def _pack(self, source: Result | Scenario) -> tuple[str, Network]:
+        """Once for all pages, and in a thread: a large result takes long enough to hold up the routers."""
+        async with self.lock:
+            if self.packed is None or self.packed[0] is not source:
+                result = source if isinstance(source, Result) else Result(source, {})
+                text = await asyncio.to_thread(lambda: as_json(page_data(result)))
+                self.packed = source, text, Network.of(result.scenario)
+            return self.packed[1:]
+
+
+def _on_arcs_of(net: Network, frames: list[dict[str, Any]], scenario: Scenario | None) -> list[dict[str, Any]]:
+    """The page still shows the last settled network. An arc that has gone since is free."""
+    keys = Network.of(scenario).keys if scenario else net.keys
+    fitting = ((f["round"], dict(zip(keys, f["prices"], strict=True))) for f in frames if len(f["prices"]) == len(keys))
+    return [{"round": round_, "prices": [prices.get(key, 0.0) for key in net.keys]} for round_, prices in fitting]
