@@ -47,6 +47,10 @@ def test_yaml_flow_style_anchors_and_merges(read):
         ("links: []\n---\nlinks: []\n", "a second YAML document"),
         ("links: !!python/name:os.getcwd\n", "line 1: the tag"),
         ("links:\n\t- a\n", "indent with spaces"),
+        ("links:\n- {from: a, to: b}\n", "unknown key 'from'; did you mean 'src'?"),
+        ("Links:\n- {src: a, dst: b}\n", "unknown key 'Links'; did you mean 'links'?"),
+        ("links:\n- {src: a, dst: b, capacity: 1,000}\n", "a comma stands before '000'"),
+        ("?SNDlib native format; type: model; version: 1.0\n", "an SNDlib model or solution"),
         ("[1, 2]", "expected a scenario"),
         ("Dear colleague\nhere it is\n", "line 1: unknown format"),
         ('{"nodes": [{"id": 1}],\n"links": [{"source": 1, "target": 2}]}', "line 2, links[0]: unknown router '2'"),
@@ -54,6 +58,11 @@ def test_yaml_flow_style_anchors_and_merges(read):
 )
 def test_bad_files_get_file_place_and_cause(refusal, text, message):
     assert message in refusal(text)
+
+
+def test_a_bare_list_is_traffic(read):
+    for text in ("- {src: a, dst: b, rate: 1Gbps}\n", '[{"src": "a", "dst": "b", "rate": 1000}]'):
+        assert read("src,dst\na,b\n", text).demands == [("a", "b", 1000)]
 
 
 def test_names_files_and_folders(tmp_path, monkeypatch):

@@ -69,6 +69,11 @@ def test_sndlib(read, files, name):
     assert read(files / name, capacity=7).links[1][2] == 7
 
 
+def test_gml_on_one_line(read):
+    text = 'Creator "x" Version 1 graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 speed "10GE" ] ]'
+    assert read(text).links == [("0", "1", 10_000, 0)]
+
+
 def test_brite(read, files):
     assert read(files / "nul.brite").links == [("5", "6", 100.5, 1.67), ("6", "7", 20, 2)]
 

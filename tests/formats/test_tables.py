@@ -142,8 +142,36 @@ def test_code_pages(read):
 
 def test_rows_that_mirror_each_other(read):
     text = "src,dst,capacity\nA,B,5\nB,A,5\nB,C,5\nC,B,2\n"
-    assert "--one-way" in read(text).notes
+    assert "rows in both directions for 2 pairs of routers" in read(text + "C,D,1\n").notes
+    assert "--one-way changed nothing" in read("graph { a -- b }", one_way=True).notes
     assert (read(text).directions, read(text, one_way=True).directions) == (8, 4)
+
+
+def test_a_line_may_go_by_its_name(read):
+    got = read("src,dst,capacity (Gbps)\na,b,STM-16\na,b,100GE\na,b,2x10G\na,b,oc192\na,b,1e1\n")
+    assert [link[2] for link in got.links] == [2488.32, 100_000, 20_000, 9953.28, 10_000]
+
+
+@pytest.mark.parametrize(
+    "traffic",
+    [
+        "src,dst,classes\na,b,3|5\n",
+        "src;dst;Class 1;Class 2\na;b;3;5,0\n",
+        "class_1 (kbps),class_0,dst,src\n5000,3,b,a\n",
+    ],
+)
+def test_classes_in_one_column_or_in_several(read, traffic):
+    (demand,) = read("src,dst\na,b\n", traffic).scenario.demands
+    assert (demand.classes, demand.rate) == ((3, 5), 5)
+
+
+def test_an_empty_class_is_not_taken_for_zero(refusal):
+    assert "line 2, column C: the rate of this class" in refusal("src,dst\na,b\n", "src,dst,class 1,class 2\na,b,,5\n")
+
+
+def test_the_kind_of_a_row_may_stand_in_any_column(read):
+    got = read("rate,capacity,dst,src,kind\n,5,b,a,link\n2,,a,b,request\n")
+    assert (got.links, got.demands) == ([("a", "b", 5, 0)], [("b", "a", 2)])
 
 
 def test_matrices(read):

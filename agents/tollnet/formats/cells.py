@@ -12,6 +12,11 @@ from tollnet.formats.sheets import Cell
 _NOTHING = ("", "-", "–", "—", "n/a", "N/A", "NA")
 
 
+def is_zero(value: Any) -> bool:
+    """Of a number as `cell_reader` returns it, with or without a unit."""
+    return not str(value).partition(" ")[0].strip("0.")
+
+
 def cell_reader(file: File, table: Table, peers: dict[int, list[int]]) -> Callable[[int, int, Cell, Column], Any]:
     """Reads a cell by row number, position and meaning. `peers` groups the columns that write numbers alike."""
 

@@ -43,7 +43,7 @@ _SYNONYMS = {
 _KEY_OF = {key.replace("_", ""): key for key in set(_SYNONYMS).union(*FIELDS.values())}
 _KEY_OF |= {word: key for key, words in _SYNONYMS.items() for word in words.split()}
 
-RATES = ("capacity", "bandwidth", "rate", "best_effort", "average", "levels", "classes")
+RATES = ("capacity", "bandwidth", "rate", "best_effort", "average", "levels", "classes", "class")
 DELAYS = ("delay", "max_delay")
 NUMBERS = (*RATES, *DELAYS, "cost", "weight", "priority", "max_hops", "km", "x", "y", "longitude", "latitude")
 LISTS = ("levels", "classes", "groups", "srlg", "exclude", "cost_curve")
@@ -66,6 +66,8 @@ def column(header: str) -> Column | None:
         return Column("bandwidth", header)
     if key := _KEY_OF.get(squeezed(header)):
         return Column(key)
+    if re.fullmatch(r"(?i)class[ _-]?[0-9]{1,2}", header):
+        return Column("class")
     if (remark := re.fullmatch(r"([^(\[]*)[(\[] ?(?:in )?(.*?) ?[)\]]", header)) and (known := column(remark[1])):
         # Whatever stands in brackets after a figure's name is its unit; an unknown one is refused with the cell.
         return Column(known.key, remark[2].replace(" ", "") if known.key in _UNITS else "")
@@ -85,7 +87,7 @@ def with_unit(value: Any, known: Column) -> Any:
     """The header's unit goes with each number that has none of its own."""
     if isinstance(value, list):
         return [item if isinstance(item, list) else with_unit(item, known) for item in value]
-    bare = str(value)[-1:].isdigit() or str(value).endswith(".")
+    bare = re.fullmatch(r"[-+]?[\d.]+([eE][-+]?\d+)?", str(value))
     return f"{value} {known.unit}" if known.unit and known.unit.lower() != "km" and bare else value
 
 

@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from tollnet.formats.draft import Draft, Entry, Plain, counted
+from tollnet.formats.speeds import interface_speed
 from tollnet.model import units
 from tollnet.model.parse import coordinate
 
@@ -24,8 +25,10 @@ _DELAY_KEYS: Keys = {"links": ("delay",), "demands": ("max_delay",)}
 def complete(draft: Draft) -> Plain:
     options = draft.file.options
     _drop_loops(draft)
+    _read_interfaces(draft)
     _apply_unit(draft, _RATE_KEYS, units.rate, draft.rate_unit or options.rate_unit, "rate", "Mbit/s")
     _apply_unit(draft, _DELAY_KEYS, units.delay, draft.delay_unit or options.delay_unit, "delay", "ms")
+    _fill_rate(draft)
     if draft.by_direction:
         draft.links = paired(draft.links)
     _fill_capacity(draft)
@@ -63,6 +66,13 @@ def _drop_loops(draft: Draft) -> None:
     draft.links = kept
 
 
+def _read_interfaces(draft: Draft) -> None:
+    for link in draft.links:
+        stated = link.get("capacity")
+        if isinstance(stated, str) and not stated.isdigit() and (speed := interface_speed(stated)):
+            link["capacity"] = f"{speed} Mbps"
+
+
 def _apply_unit(
     draft: Draft,
     keys: Keys,
@@ -98,6 +108,14 @@ def _apply_unit(
         nouns = {"links": "link", "demands": "request"}
         which = " and ".join(counted(len(found), nouns[section]) for section, found in bare.items() if found)
         draft.file.note(f"no unit of {kind} for {which}; assumed {usual} (--{kind}-unit sets it)")
+
+
+def _fill_rate(draft: Draft) -> None:
+    """A request's rate is its last level and, as its classes peak at different times, the largest of those."""
+    for demand in draft.demands:
+        rates = demand.get("levels") or demand.get("classes")
+        if demand.get("rate") is None and isinstance(rates, list) and all(isinstance(r, float) for r in rates):
+            demand["rate"] = max(rates, default=None)
 
 
 def _fill_capacity(draft: Draft) -> None:

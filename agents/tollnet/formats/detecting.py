@@ -16,7 +16,7 @@ from tollnet.formats.pyntm import read_pyntm
 from tollnet.formats.repetita import read_repetita
 from tollnet.formats.rocketfuel import is_rocketfuel, read_rocketfuel, read_router_map
 from tollnet.formats.sheets import text_sheet, workbook_sheets
-from tollnet.formats.sndlib import read_sndlib, read_sndlib_xml
+from tollnet.formats.sndlib import NOT_A_NETWORK, read_sndlib, read_sndlib_xml
 from tollnet.formats.tables import NO_HEADER, read_tables
 from tollnet.formats.text import decode, read_bytes
 from tollnet.formats.xml_text import read_xml
@@ -50,6 +50,8 @@ def read_file(file: File) -> Draft | Plain:
 def _xml(file: File) -> Draft:
     root = read_xml(file)
     readers = {"graphml": read_graphml, "network": read_sndlib_xml}
+    if root.tag == "model":
+        raise file.error(root.line, NOT_A_NETWORK)
     if root.tag not in readers:
         raise file.error(root.line, f"this XML is neither GraphML nor SNDlib: it starts with <{root.tag[:60]}>")
     return readers[root.tag](file, root)
@@ -78,7 +80,8 @@ _SIGNATURES: tuple[tuple[str, Callable[[File], Draft | Plain]], ...] = (
     (r"(?i)^[ \t]*+(NODES|DEMANDS)[ \t]++\d++[ \t]*+(\n\s*+label\b|\s*+\Z)|\A(?-i:NODES|DEMANDS) \d++$", read_repetita),
     (r"(?i)^[ \t]*+Topology:[ \t]*+\([ \t]*+\d+ Nodes", read_brite),
     (r"""(?i)^[ \t"']*+(INTERFACES|DEMANDS)_TABLE[ \t"',;|]*+$""", read_pyntm),
-    (r"^[ \t]*+graph\s*+\[", read_gml),
+    (r'^[ \t]*+(?:[A-Z]\w*+[ \t]++(?:"[^"\n]*+"|[\d.]++)[ \t]++)*+graph\s*+\[', read_gml),
+    (r"^[ \t]*+-[ \t]++\{[ \t]*+[\"']?\w++[\"']?:", _yaml),
     (
         r"""\A(%YAML|---\s)|^[ \t]*+["']?(format|nodes|links|demands)["']?[ \t]*+:"""
         r"([ \t]*+($|[\[&#{])|[ \t]+\d[\d.]*$)",

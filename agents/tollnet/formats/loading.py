@@ -26,6 +26,7 @@ _IDLE = {
     "delay": "every link states its delay",
     "rate_unit": "the unit of every rate is known",
     "delay_unit": "the unit of every delay is known",
+    "one_way": "there is no table of links",
 }
 
 
@@ -48,7 +49,7 @@ def load_scenario(source: Source | Draft, options: Options, *, needs_traffic: bo
     elif needs_traffic and file.path is not None and not scenario.demands:
         file.note("no traffic; add --demands FILE or --traffic gravity, or see 'tollnet generate traffic --help'")
     for name, why in _IDLE.items():
-        if getattr(options, name) is not None and name not in file.used:
+        if getattr(options, name) is not getattr(Options, name) and name not in file.used:
             file.notes.append(f"--{name.replace('_', '-')} changed nothing: {why}")
     scenario = adjust(scenario, options, file.notes)
     for note in file.notes:

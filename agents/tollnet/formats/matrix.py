@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from tollnet.formats.cells import cell_reader
+from tollnet.formats.cells import cell_reader, is_zero
 from tollnet.formats.columns import Column, column, squeezed
 from tollnet.formats.draft import Draft, File, counted
 from tollnet.formats.headers import TOTALS, Table
@@ -32,7 +32,7 @@ def read_matrix(draft: Draft, table: Table) -> None:
             if src == dst or cell in ("", "0", 0) or _is_total(src) or _is_total(dst):
                 continue
             value = read(number, index, cell, known)
-            if value is not None and str(value).partition(" ")[0].strip("0."):
+            if value is not None and not is_zero(value):
                 entry = {"src": dst if flipped else src, "dst": src if flipped else dst, known.key: value}
                 extra = {"directed": True} if capacities else {}
                 draft.add("links" if capacities else "demands", sheet.cell(number, index), **entry, **extra)

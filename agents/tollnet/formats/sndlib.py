@@ -7,6 +7,7 @@ from tollnet.formats.draft import Draft, File, counted
 from tollnet.formats.xml_text import Element
 from tollnet.model import units
 
+NOT_A_NETWORK = "this is an SNDlib model or solution; name the network's file"
 _UNITS = {"BITSPERSEC": "bps", "BITPERSEC": "bps"} | {
     f"{prefix}BIT{s}PERSEC": f"{prefix}bps" for prefix in "KMGT" for s in ("", "S")
 }
@@ -56,6 +57,8 @@ class _Network:
 
 
 def read_sndlib(file: File) -> Draft:
+    if re.match(r"\s*\?SNDlib[^\n]{0,40}type: *(model|solution)", file.text):
+        raise file.error(None, NOT_A_NETWORK)
     network = _Network(file)
     for section, line, text in _rows(file):
         match section, re.findall(r"[()]|[^\s()]+", text):

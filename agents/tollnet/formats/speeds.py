@@ -25,6 +25,15 @@ def speed_in(label: str) -> float | None:
     return round(total, 9) or None
 
 
+def interface_speed(name: str) -> float | None:
+    """Mbit/s, if the whole text names a kind of line, as `OC-192`, `100GE` and `2x10G` do."""
+    name = name[:200].strip().lower()
+    stated = _STATED.fullmatch(name)
+    if stated and "," not in name and (stated["n"] or stated["m"] or name.endswith("e")):
+        return round(_speed(stated), 9)
+    return round(_speed(carrier), 9) if (carrier := _CARRIER.fullmatch(name)) else None
+
+
 def _speed(match: re.Match[str]) -> float:
     if match.re is _STATED:
         one = float(re.sub(r",(?=\d{3})", "", match["amount"]).replace(",", ".")) * _PREFIXES[match["prefix"]]

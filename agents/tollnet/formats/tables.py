@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from tollnet.formats.cells import cell_reader
+from tollnet.formats.cells import cell_reader, is_zero
 from tollnet.formats.columns import NUMBERS, Column, squeezed
 from tollnet.formats.draft import Draft, Entry, File, counted
 from tollnet.formats.headers import TOTALS, Table, find_tables
@@ -34,14 +34,14 @@ def read_tables(file: File, sheets: list[Sheet]) -> Draft:
     for table in tables:
         if table.columns is None:
             read_matrix(draft, table)
-        elif _has_kinds(table):
-            _read_kinds(draft, table)
+        elif (index := _kinds_column(table)) is not None:
+            _read_kinds(draft, table, index)
         else:
             _read_rows(draft, table, _section(file, table, alone=len(tables) == 1))
     _check_end(file, tables[-1])
     if not (draft.nodes or draft.links or draft.demands):
         raise file.error(tables[0].sheet.row(tables[0].header[0]), "there are no rows below the header")
-    if not file.for_traffic and not any(map(_has_kinds, tables)):
+    if not file.for_traffic and all(_kinds_column(table) is None for table in tables):
         _remark_on_links(draft)
     return draft
 
@@ -61,7 +61,7 @@ def _section(file: File, table: Table, *, alone: bool) -> str:
         return "nodes"
     if "capacity" in keys:
         return "links"
-    if keys & {"levels", "priority", "max_delay", "max_hops", "classes"}:
+    if keys & {"levels", "priority", "max_delay", "max_hops", "classes", "class"}:
         return "demands"
     if "delay" in keys and not (file.for_traffic and (alone or "rate" in keys)):
         return "links"
@@ -76,18 +76,18 @@ def _section(file: File, table: Table, *, alone: bool) -> str:
     raise file.error(table.sheet.row(table.header[0]), cause)
 
 
-def _has_kinds(table: Table) -> bool:
-    return (table.columns or {}).get(0) == Column("kind") and any(
-        str(row[0]).lower() in KINDS for _, row in table.rows[:1]
-    )
+def _kinds_column(table: Table) -> int | None:
+    first = table.rows[0][1] if table.rows else []
+    named = (index for index, known in (table.columns or {}).items() if known.key == "kind" and index < len(first))
+    return next((index for index in named if str(first[index]).lower() in KINDS), None)
 
 
-def _read_kinds(draft: Draft, table: Table) -> None:
+def _read_kinds(draft: Draft, table: Table, column: int) -> None:
     assert table.columns
     parts: dict[str, list[Any]] = {kind: [] for kind in KINDS}
     for number, cells in table.rows:
-        if (kind := str(cells[0]).lower()) not in parts:
-            raise draft.file.error(table.sheet.cell(number, 0), f"{kind[:60]!r} is not one of {', '.join(KINDS)}")
+        if (kind := str(cells[column]).lower() if column < len(cells) else "") not in parts:
+            raise draft.file.error(table.sheet.cell(number, column), f"{kind[:60]!r} is not one of {', '.join(KINDS)}")
         parts[kind].append((number, cells))
     names = [index for index, known in table.columns.items() if known.key == "id"]
     for _, cells in parts.pop("network"):
@@ -109,6 +109,8 @@ def _chosen(file: File, table: Table, section: str, *, mixed: bool) -> dict[int,
                 raise file.error(table.sheet.cell(number, index), cause)
             if rival is None:
                 chosen[index] = known
+    if section == "demands" and "classes" not in table.keys:
+        chosen |= {index: known for index, known in table.columns.items() if known.key == "class"}
     if mixed:
         return chosen
     for key, meaning in _STANDS_FOR[section].items():
@@ -127,12 +129,19 @@ def _chosen(file: File, table: Table, section: str, *, mixed: bool) -> dict[int,
     return chosen
 
 
+def _class_columns(table: Table, chosen: dict[int, Column]) -> list[int]:
+    """The positions of `class_0`, `class_1` and so on, in the order of their numbers."""
+    found = (index for index, known in chosen.items() if known.key == "class")
+    return sorted(found, key=lambda index: int(re.findall(r"\d+", table.header[1][index])[0]))
+
+
 def _read_rows(draft: Draft, table: Table, section: str, *, mixed: bool = False) -> None:
     file, sheet = draft.file, table.sheet
     chosen = _chosen(file, table, section, mixed=mixed)
     draft.geographic |= table.keys >= {"longitude", "latitude"}
     numeric = {index: [index] for index, known in chosen.items() if known.key in NUMBERS}
     read = cell_reader(file, table, numeric)
+    classes = {index: chosen.pop(index) for index in _class_columns(table, chosen)}
     needed = ("id",) if section == "nodes" else ("src", "dst")
     for number, cells in table.rows:
         if len(cells) == 1 and str(cells[0]).startswith("#"):
@@ -147,18 +156,24 @@ def _read_rows(draft: Draft, table: Table, section: str, *, mixed: bool = False)
                 file.note(f"ignored the totals in row {number}")
                 continue
             raise file.error(sheet.row(number), f"{missing[0]!r} is missing")
-        if section == "demands" and entry["src"] == entry["dst"] and not str(entry.get("rate", 0)).strip("0."):
+        for index, known in classes.items():
+            if index >= len(cells) or (amount := read(number, index, cells[index], known)) is None:
+                raise file.error(sheet.cell(number, index), "the rate of this class is missing; write 0 for none")
+            entry.setdefault("classes", []).append(amount)
+        if section == "demands" and entry["src"] == entry["dst"] and is_zero(entry.get("rate", 0)):
             continue  # the diagonal of a matrix in long form
         if section == "links" and file.options.one_way:
             entry.setdefault("directed", True)
+            file.used.add("one_way")
         draft.add(section, sheet.row(number), **entry)
 
 
 def _remark_on_links(draft: Draft) -> None:
     pairs = {(link["src"], link["dst"]) for link in draft.links}
     stated = any("directed" in link for link in draft.links)
-    if pairs and not stated and all((dst, src) in pairs for src, dst in pairs):
-        draft.file.note("every row has a mirror row; assumed parallel two-way links (--one-way makes each a direction)")
+    if not stated and (mirrored := sum(src < dst and (dst, src) in pairs for src, dst in pairs)):
+        found = f"rows in both directions for {counted(mirrored, 'pair')} of routers"
+        draft.file.note(f"{found}; assumed parallel two-way links (--one-way makes each row a direction)")
     spelling: dict[str, str] = {}
     for name in sorted({end for pair in pairs for end in pair}.difference(node["id"] for node in draft.nodes)):
         if (other := spelling.setdefault(name.casefold(), name)) != name:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -41,7 +41,7 @@ def _text(value: object) -> str:
     return text
 
 
-_FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+_FLAGS = dict.fromkeys(("true", "yes", "y", "on", "1"), True) | dict.fromkeys(("false", "no", "n", "off", "0"), False)
 
 
 def flag(value: object) -> bool:
@@ -109,6 +109,21 @@ FIELDS: dict[str, dict[str, Reader]] = {
 }
 REQUIRED = {"nodes": ("id",), "links": ("src", "dst", "capacity"), "demands": ("src", "dst", "rate")}
 _TOP_KEYS = ("format", "name", "nodes", "links", "demands", "$schema")
+_OTHER_WORDS = {
+    "src": "from source",
+    "dst": "to target",
+    "id": "name",
+    "capacity": "bandwidth speed",
+    "rate": "bandwidth traffic value",
+    "delay": "latency",
+    "max_delay": "latency",
+    "cost": "weight metric",
+    "priority": "weight",
+    "nodes": "routers",
+    "links": "edges",
+    "demands": "requests traffic flows",
+}
+"""By key: words for the same thing, which are nearer to it than any spelling shows."""
 LIMITS = {"nodes": MAX_ROUTERS, "links": MAX_LINKS, "demands": MAX_DEMANDS}
 
 
@@ -207,7 +222,7 @@ def parse_header(data: Mapping[Any, Any], source: str, name: str, place: Place) 
         raise InputError(source, place("format", None), cause if newer else other)
     for key in data:
         if key not in _TOP_KEYS:
-            raise InputError(source, place(str(key)[:60], None), unknown("key", str(key), _TOP_KEYS))
+            raise InputError(source, place(str(key)[:60], None), _unknown_key(str(key), _TOP_KEYS))
     try:
         return _text(data["name"]) if data.get("name") not in (None, "") else name
     except ValueError as error:
@@ -221,7 +236,9 @@ def _fields(section: str, entry: object) -> dict[str, Any]:
     values = {}
     for key, value in entry.items():
         if key not in readers:
-            raise ValueError(unknown("key", str(key), readers))
+            if value is None and str(key)[:1].isdigit():  # YAML reads {capacity: 1,000} as two keys
+                raise ValueError(f"a comma stands before {str(key)[:60]!r}; {units.NO_COMMA}")
+            raise ValueError(_unknown_key(str(key), readers))
         if value is not None:
             try:
                 values[key] = readers[key](value)
@@ -231,6 +248,11 @@ def _fields(section: str, entry: object) -> dict[str, Any]:
         if key not in values:
             raise ValueError(f"{key!r} is missing")
     return values
+
+
+def _unknown_key(key: str, known: Collection[str]) -> str:
+    meant = [name for name in known if key.lower() in _OTHER_WORDS.get(name, "").split()]
+    return unknown("key", key, meant or known)
 
 
 def _label(entry: object) -> str:

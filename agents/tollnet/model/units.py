@@ -11,6 +11,8 @@ SLACK = 1 + 1e-9
 LARGEST = 1e18
 """Keeps every product and sum of the figures finite."""
 
+NO_COMMA = "write a decimal point, and nothing between thousands"
+
 _PREFIXES = {"": "1e-6", "k": "1e-3", "m": "1", "g": "1e3", "t": "1e6"}
 RATE_UNITS = {
     prefix + unit: Decimal(factor)
@@ -66,7 +68,7 @@ def _from_text(text: str, units: dict[str, Decimal]) -> float:
         return float(text)
     match = _QUANTITY.fullmatch(" ".join(text.split())) if len(text) <= 100 else None
     if re.match(r"\s*\d+,\d", text):
-        raise ValueError(f"{text[:60]!r} has a comma; write a decimal point, and nothing between thousands")
+        raise ValueError(f"{text[:60]!r} has a comma; {NO_COMMA}")
     if not match:
         raise ValueError(f"{text[:60]!r} is not a finite number")
     digits, unit = match.groups()
