@@ -13,7 +13,8 @@ from tollnet.model.files import require_folder, write_whole
 from tollnet.model.honoured import warn_ignored
 from tollnet.model.result import Result, dump_json
 from tollnet.model.scenario import Scenario
-from tollnet.sharing.handover import MAX_TABLE_ROUTERS, designed_scenario, forwarding, reservations_csv
+from tollnet.report.design_tables import reservations_csv
+from tollnet.sharing.handover import MAX_TABLE_ROUTERS, designed_scenario, forwarding
 from tollnet.sharing.methods import METHODS, find_design
 from tollnet.sharing.outcome import design_part
 from tollnet.sharing.problem import Problem
@@ -71,7 +72,7 @@ def design(
         else:
             warn(f"over {MAX_TABLE_ROUTERS:,} routers: the result has the routes, but no next hops for export")
     if out is not None:
-        write_whole(Path(out) / "reservations.csv", reservations_csv(scenario, parts["design"]))
+        write_whole(Path(out) / "reservations.csv", reservations_csv(parts["design"], problem.classes))
         write_whole(Path(out) / "designed.json", dump_json(designed_scenario(scenario, parts["design"]).to_dict()))
     return saved(Result(scenario, parts, seed, seconds), out)
 

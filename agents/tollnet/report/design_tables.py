@@ -1,5 +1,10 @@
-"""A design in the terminal."""
+"""A design as tables: for the terminal, and its reservations as CSV."""
 
+import csv
+import io
+from typing import Any
+
+from tollnet.formats.sheets import guarded
 from tollnet.model.result import Result
 from tollnet.report.terminal import figure, print_table
 
@@ -32,6 +37,16 @@ def show_design(result: Result) -> None:
             ("from", "to", "link", "Mbit/s", "capacity", "cost", "load of each class"),
             ([*(row[key] for key in keys), " / ".join(map(figure, row["loads"]))] for row in rows[:LISTED]),
         )
+
+
+def reservations_csv(part: dict[str, Any], classes: int) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["link", "src", "dst", "reserved", "capacity", "cost", *(f"class_{k}" for k in range(classes))])
+    for row in part["reservations"]:
+        figures = row["reserved"], row["capacity"], row["cost"], *row["loads"]
+        writer.writerow([row["link"], guarded(row["src"]), guarded(row["dst"]), *figures])
+    return text.getvalue()
 
 
 def _part(difference: float, whole: float) -> str:

@@ -1,7 +1,5 @@
-"""A design in the forms that others read: a table, a scenario for `run`, and next hops for `export`."""
+"""A design in the forms that others read: a scenario for `run`, and next hops for `export`."""
 
-import csv
-import io
 from dataclasses import replace
 from typing import Any
 
@@ -11,26 +9,12 @@ from tollnet.model.network import Ints
 from tollnet.model.scenario import Demand, Scenario
 from tollnet.paths.shortest import shortest_tree
 from tollnet.sharing.forest import plant
-from tollnet.sharing.problem import Problem, classes_of, count_classes
+from tollnet.sharing.problem import Problem, classes_of
 from tollnet.trees.forest import Forest
 from tollnet.trees.outcome import trees_part
 
 MAX_TABLE_ROUTERS = 5000
 """Forwarding tables are built as routers × routers."""
-
-
-def reservations_csv(scenario: Scenario, part: dict[str, Any]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    keys = ("link", "src", "dst", "reserved", "capacity", "cost")
-    writer.writerow([*keys, *(f"class_{k}" for k in range(count_classes(scenario)))])
-    writer.writerows([*(_inert(row[key]) for key in keys), *row["loads"]] for row in part["reservations"])
-    return text.getvalue()
-
-
-def _inert(cell: Any) -> Any:
-    """A spreadsheet would run a name such as `=A1` as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
 
 
 def designed_scenario(scenario: Scenario, part: dict[str, Any]) -> Scenario:
