@@ -69,7 +69,7 @@ class Planner:
         party, net = self.party, self.party.net
         held, priority = self._holdings(start.lsps), party.requests.priority
         rate = np.minimum(party.requests.rate, net.capacity.max(initial=0.0))
-        figures = party.total([np.ones(len(rate)), rate, rate * priority, held.rate > 0])
+        figures = party.total([np.ones(len(rate)), rate, rate * priority, np.sign(held.rate)])
         extremes = [priority.max(initial=0.0), -np.min(priority[priority > 0], initial=1e300), start.prices is not None]
         prices = np.zeros(net.arcs) if start.prices is None else start.prices
         total = yield Share(np.append(holdings_sums(party, held), figures), np.append(prices, extremes))

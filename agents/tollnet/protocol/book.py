@@ -7,7 +7,7 @@ from tollnet.protocol.messages import LspKey
 
 
 class Book:
-    """Invariant: booked <= capacity. A request that holds its old and its new LSP here is counted once, at the larger."""
+    """Invariant: booked <= capacity. A request with its old and its new LSP here counts once, at the larger."""
 
     def __init__(self) -> None:
         self.capacity = self.booked = 0.0

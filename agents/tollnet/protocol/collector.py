@@ -65,6 +65,15 @@ class Collector:
         """The routers that the broker takes to be connected."""
         return sorted(name for name, state in self.states.items() if not is_over(state, self.wills.get(name)))
 
+    def is_gone(self, router: str) -> bool:
+        will, state = self.wills.get(router), self.states.get(router)
+        return will is not None and (state is None or is_over(state, will))
+
+    def forget_connections(self) -> None:
+        """The watcher lost the broker. One that comes back without memory will not say who left meanwhile."""
+        self.states.clear()
+        self.wills.clear()
+
     def gathered(self) -> Gathered | None:
         """The outcome of a pass that every member has ended, and that no link state or will has outdated."""
         for root in self.roots.values():

@@ -8,7 +8,7 @@ from tollnet.protocol import wire
 from tollnet.protocol.messages import Message
 
 Event = Literal[
-    "start", "connected", "disconnected", "stop",
+    "start", "connected", "disconnected", "replaced", "stop",
     "router_up", "router_down", "epoch", "drift", "phase", "settled",
     "lsp_up", "lsp_down", "lsp_released", "lsp_squeezed", "preempted", "routes",
     "link_changed", "request_added", "request_removed", "request_timed_out",

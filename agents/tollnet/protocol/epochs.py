@@ -8,15 +8,9 @@ from tollnet.model.network import Network, directions_of
 from tollnet.protocol import wire
 from tollnet.protocol.effects import Outbox
 from tollnet.protocol.membership import Membership
-from tollnet.protocol.messages import Epoch, KnownLink, LinkState, Options, Resend
+from tollnet.protocol.messages import CHOICES, Epoch, KnownLink, LinkState, Options, Resend
 from tollnet.protocol.shapes import Malformed
 from tollnet.protocol.site import Site, Timing
-
-CHOICES = {
-    "method": ("ld2", "ld1", "none"),
-    "schedule": ("adaptive", "paper"),
-    "trees": ("bsp", "wsp", "sp", "priced", "none"),
-}
 
 
 @dataclass(frozen=True, eq=False)

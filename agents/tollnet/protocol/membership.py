@@ -59,7 +59,9 @@ class Membership:
             return False
         self._check(sender, state)
         if sender == self.name:
-            if self.own.version < state.version < (2**62, 0):  # an earlier start's clock was ahead of this one's
+            if self.own.version < state.version and self.running:
+                self.out.log("replaced", incarnation=state.version[0])
+            elif self.own.version < state.version < (2**62, 0):  # an earlier start's clock was ahead of this one's
                 self.states[sender].append(replace(self.own, version=(state.version[0] + 1, 0)))
                 self.advertise(self.own.links)
             return False

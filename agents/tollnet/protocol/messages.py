@@ -12,6 +12,12 @@ LspKey = tuple[str, str, int]
 Packed = tuple[bytes, int, bytes, bytes, int, bytes, bytes, bytes]
 """A round's share, as `wire.pack_share` writes it."""
 
+CHOICES = {
+    "method": ("ld2", "ld1", "none"),
+    "schedule": ("adaptive", "paper"),
+    "trees": ("bsp", "wsp", "sp", "priced", "none"),
+}
+
 
 @dataclass(frozen=True, slots=True)
 class Options:

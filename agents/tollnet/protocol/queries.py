@@ -98,6 +98,8 @@ def _lsps(router: "Router", request: Any) -> Rows:
 
 
 def _labels(router: "Router", label: Any) -> Rows:
+    """All, or the entry for a label that arrives, or those for a request that enters here."""
+
     def row(ingress: str, request: str, hop: Hop) -> dict[str, Any]:
         link = hop.links[0] if hop.links else None
         state = "up" if hop.up else "booked" if hop.attempt else "waiting"
@@ -110,7 +112,8 @@ def _labels(router: "Router", label: Any) -> Rows:
         )
 
     hops = router.signalling.hops.items()
-    return [row(key[0], key[1], hop) for key, hop in hops if label in (None, hop.label)]
+    chosen = ((key, hop) for key, hop in hops if label in (None, key[1] if hop.label is None else hop.label))
+    return [row(key[0], key[1], hop) for key, hop in chosen]
 
 
 def _routes(router: "Router", destination: Any) -> Rows:

@@ -33,7 +33,8 @@ class Router:
         stored: Mapping[str, Any] | None = None,
     ) -> None:
         """`incarnation` must differ from every other router's and grow from one start to the next."""
-        self.name, self.site, self.timing, self.out = site.node.id, site, timing, Outbox()
+        self.site: Site = site
+        self.name, self.timing, self.out = site.node.id, timing, Outbox()
         self.senders = {wire.level(name): name for name in site.roster}
         self.ledger = Ledger(site, keep, stored)
         self.membership = Membership(site, timing, self.out, incarnation)
@@ -104,6 +105,13 @@ class Router:
         """This router's outcome is its last word, unless another router has news."""
         done = self.outcome and self.work and self.work.demands is self.ledger.demands
         return bool(done and self.epochs.current() and not self.headend.pending() and not self.signalling.busy)
+
+    def next_hop(self, destination: str) -> str | None:
+        """Where a packet goes. None goes over a link that is down, or to a router outside this one's epoch."""
+        link = self.routes.get(destination)
+        if link is None or not self.ledger.links[link].link.up:
+            return None
+        return peer if (peer := self.signalling.far[link]) in self.signalling.peers else None
 
     def _dispatch(self, sender: str, message: m.Message, now: float) -> None:
         match message:

@@ -35,7 +35,7 @@ class Timing:
     beat: float = 0.5
     silence: float = 5.0
     """A router that is not heard for this long is dead."""
-    wait: float = 20.0
+    wait: float = 30.0
     """At the start, the routers go on without the others when none has appeared for this long."""
     gather: float = 0.05
     """Changes of the topology that come within this time open one epoch."""

@@ -1,0 +1,123 @@
+"""Ask and change a live network."""
+
+from collections.abc import Callable, Coroutine
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from tollnet.model.errors import NoAnswer, require_choice
+from tollnet.model.result import Result
+from tollnet.runtime.address import Address, parse_address
+from tollnet.runtime.alarm import Alarm
+from tollnet.runtime.asking import ANSWER_SECONDS, Line
+from tollnet.runtime.console import Console
+from tollnet.runtime.service import Service
+from tollnet.runtime.status import status
+from tollnet.runtime.tracing import trace_lsp, trace_route
+
+T = TypeVar("T")
+TABLES = ("neighbours", "topology", "prices", "lsps", "labels", "routes", "log")
+Rows = list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Status:
+    network: str
+    settled: bool
+    routers: Rows
+    result: Result | None
+    """Only of a network that has settled."""
+
+
+class Live(Service):
+    """A live network. A name that it does not know raises InputError, and a router that is silent NoAnswer."""
+
+    def status(self, *, wait: bool = False, timeout: float = 300.0, out: str | Path | None = None) -> Status:
+        """With `wait`, not before every change so far is settled. `out` gets the result."""
+        summary, result = self._do(lambda: status(self._line, timeout if wait else None))
+        if out is not None:
+            from tollnet.api.saving import saved
+
+            if result is None:
+                raise NoAnswer(f"{summary['network']} has not settled, so there is no result to store; add --wait")
+            saved(result, out)
+        return Status(**summary, result=result)
+
+    def settle(self, *, timeout: float = 300.0, out: str | Path | None = None) -> Result:
+        """The result, once every change so far is settled."""
+        result = self.status(wait=True, timeout=timeout, out=out).result
+        assert result is not None
+        return result
+
+    def show(self, router: str, table: str) -> Rows:
+        """One of a router's tables, as it says itself: neighbours, topology, prices, lsps, labels, routes or log."""
+        require_choice("table", table, TABLES)
+        return self._do(lambda: self._line.ask(self._line.known(router), table))
+
+    def trace(self, src: str, dst: str) -> dict[str, Any]:
+        """The `hops` by the forwarding tables, whether they `reached` the end, and if not the `problem`."""
+        return self._do(lambda: trace_route(self._line, src, dst))
+
+    def trace_lsp(self, request: str) -> dict[str, Any]:
+        """As `trace`, by the label tables."""
+        ingress = self._do(lambda: self._console.ingress_of(request))
+        return self._do(lambda: trace_lsp(self._line, ingress, request))
+
+    def link(
+        self,
+        a: str,
+        b: str,
+        *,
+        up: bool | None = None,
+        capacity: float | str | None = None,
+        delay: float | str | None = None,
+        index: int | None = None,
+    ) -> Rows:
+        """Change the links between two routers, or of parallel ones only `index`. Returns them as they now are."""
+        return self._do(lambda: self._console.link(a, b, up=up, capacity=capacity, delay=delay, index=index))
+
+    def add_request(
+        self, src: str, dst: str, rate: float | str, *, timeout: float | None = None, **keys: Any
+    ) -> dict[str, Any]:
+        """`keys` are those of a scenario's demand. With `timeout`, it waits only that many seconds for an LSP."""
+        request = {"src": src, "dst": dst, "rate": rate} | {k: v for k, v in keys.items() if v is not None}
+        return self._do(lambda: self._console.add_request(request, timeout))
+
+    def remove_request(self, request: str) -> dict[str, Any]:
+        return self._do(lambda: self._console.remove_request(request))
+
+    def _attach(self, address: Address, network: str | None, alarm: Alarm) -> Line:
+        self._line, self.url = Line(address, network, alarm), str(address)
+        self._console = Console(self._line)
+        return self._line
+
+    def _do(self, work: Callable[[], Coroutine[Any, Any, T]]) -> T:
+        async def once_found() -> T:
+            if not self._line.roster:
+                await self._line.find(ANSWER_SECONDS)
+            return await work()
+
+        return self._call(once_found())
+
+
+def connect(
+    broker: str | None = None,
+    network: str | None = None,
+    *,
+    password_file: str | Path | None = None,
+    ca_file: str | Path | None = None,
+    patience: float = 2.0,
+) -> Live:
+    """The network on this broker. Raises NoAnswer if none shows within `patience` seconds."""
+    address, live = parse_address(broker, password_file, ca_file), Live()
+
+    async def main(ready: Callable[[], None]) -> None:
+        alarm = Alarm()
+        line = live._attach(address, network, alarm)
+        line.connection.first_patience = patience
+        async with line.opened():
+            await alarm.guard(line.find(patience))
+            ready()
+            await alarm.wait()
+
+    return live._start(main)

@@ -1,0 +1,237 @@
+"""Routers, a coordinator and a broker over MQTT: together for one result, or each for as long as it is wanted."""
+
+import contextlib
+import os
+import secrets
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from tollnet.api.live import Live
+from tollnet.api.running_options import broker_at, comparing_of, hosting_of, network_of, page_address
+from tollnet.api.saving import saved
+from tollnet.api.scenarios import Source, load
+from tollnet.model.errors import InputError
+from tollnet.model.result import Result
+from tollnet.protocol.collector import Gathered
+from tollnet.protocol.site import sites
+from tollnet.runtime.address import DEFAULT_URL, Address, parse_address
+from tollnet.runtime.alarm import Alarm
+from tollnet.runtime.asking import Line
+from tollnet.runtime.brokers import own_broker
+from tollnet.runtime.connection import require_broker
+from tollnet.runtime.console import Console
+from tollnet.runtime.coordinator import checked, compared, coordinate
+from tollnet.runtime.hosting import hosted, make_agents
+from tollnet.runtime.service import Service
+from tollnet.runtime.warming import warm_up
+from tollnet.runtime.watching import Watch
+
+Folder = str | Path | None
+OnRound = Callable[[dict[str, Any]], None] | None
+OnResult = Callable[[Result], None] | None
+COMPARE = ("php", "lp", "milp")
+
+
+def run(
+    scenario: Source = "abilene-100",
+    method: str = "ld2",
+    *,
+    schedule: str = "adaptive",
+    trees: str = "bsp",
+    compare: str | Iterable[str] | None = COMPARE,
+    time_limit: float = 10.0,
+    broker: str = "auto",
+    network: str | None = None,
+    password_file: Folder = None,
+    ca_file: Folder = None,
+    loss: float = 0.0,
+    latency: float = 0.0,
+    seed: int = 0,
+    out: Folder = None,
+    on_round: OnRound = None,
+    on_settled: OnResult = None,
+) -> Result:
+    """The main job: the routers agree on LSPs and trees over a broker, and the outcome is checked and compared.
+
+    `broker` is auto, embedded or a URL. `on_round` gets each row of the convergence table, and `on_settled` the
+    checked result before the comparison starts.
+    """
+    given = load(scenario)
+    hosting = hosting_of(given, method, schedule, trees, seed, out, loss, latency, once=True)
+    comparing, place = comparing_of(compare, time_limit), broker_at(broker, password_file, ca_file)
+    topic = network_of(network, f"run-{secrets.token_hex(6)}")
+    if not (agents := make_agents(sites(given), hosting)):
+        raise InputError(given.name, "no router is up")
+    if isinstance(place, Address):
+        require_broker(place)
+    warm_up(method, trees)
+
+    async def main(ready: Callable[[], None]) -> Gathered:
+        ready()
+        alarm, watch = Alarm(), Watch(given, topic, on_round)
+        async with (
+            _reached(place) as address,
+            watch.listening(address, alarm, once=True),
+            hosted(agents, address, topic, alarm),
+        ):
+            return await alarm.guard(watch.next_outcome(None))
+
+    result = checked(Service()._start(main).wait(), given)
+    if on_settled:
+        on_settled(result)
+    return saved(compared(result, comparing, threading.Event()), out)
+
+
+def agent(
+    scenario: Source,
+    routers: str | Sequence[str],
+    *,
+    broker: str | None = None,
+    network: str | None = None,
+    password_file: Folder = None,
+    ca_file: Folder = None,
+    method: str = "ld2",
+    schedule: str = "adaptive",
+    trees: str = "bsp",
+    policy: str = "ld2",
+    loss: float = 0.0,
+    latency: float = 0.0,
+    wait: float = 30.0,
+    fresh: bool = False,
+    seed: int = 0,
+    out: Folder = None,
+) -> Service:
+    """Start these routers of the scenario. `out` gets their logs and what commands change, to resume from."""
+    given, address = load(scenario), parse_address(broker, password_file, ca_file)
+    hosting = hosting_of(given, method, schedule, trees, seed, out, loss, latency, policy, wait, fresh)
+    topic, service = network_of(network, given.name), Service()
+    chosen = sites(given, [routers] if isinstance(routers, str) else routers)
+    if not chosen:
+        raise InputError("routers", "name at least one")
+    require_broker(address)
+    agents = make_agents(chosen, hosting)
+    warm_up(hosting.options.method, trees)
+
+    async def main(ready: Callable[[], None]) -> None:
+        alarm, service.url = Alarm(), str(address)
+        async with hosted(agents, address, topic, alarm):
+            ready()
+            await alarm.wait()
+
+    return service._start(main)
+
+
+def coordinator(
+    scenario: Source,
+    *,
+    broker: str | None = None,
+    network: str | None = None,
+    password_file: Folder = None,
+    ca_file: Folder = None,
+    once: bool = False,
+    compare: str | Iterable[str] | None = COMPARE,
+    time_limit: float = 10.0,
+    page: str | int | None = None,
+    out: Folder = None,
+    on_round: OnRound = None,
+    on_result: OnResult = None,
+) -> Service:
+    """Start watching. With `once`, `wait()` returns the first result. `page` is a port or HOST:PORT to serve on."""
+    given, address = load(scenario), parse_address(broker, password_file, ca_file)
+    comparing, topic, service = comparing_of(compare, time_limit), network_of(network, given.name), Service()
+    served = page_address(page)
+
+    async def main(ready: Callable[[], None]) -> Result:
+        alarm, watch, service.url = Alarm(), Watch(given, topic, on_round), str(address)
+        async with contextlib.AsyncExitStack() as stack:
+            await stack.enter_async_context(watch.listening(address, alarm, once=False))
+            if served:
+                await stack.enter_async_context((line := Line(address, topic, alarm)).opened())
+                service.page = await _serve(stack, watch, line, served)
+            ready()
+            return await alarm.guard(coordinate(watch, comparing, lambda r: saved(r, out), on_result, once))
+
+    return service._start(main)
+
+
+def up(
+    scenario: Source,
+    *,
+    broker: str | None = None,
+    network: str | None = None,
+    password_file: Folder = None,
+    ca_file: Folder = None,
+    method: str = "ld2",
+    schedule: str = "adaptive",
+    trees: str = "bsp",
+    policy: str = "ld2",
+    compare: str | Iterable[str] | None = COMPARE,
+    time_limit: float = 10.0,
+    loss: float = 0.0,
+    latency: float = 0.0,
+    fresh: bool = False,
+    page: str | int | None = None,
+    seed: int = 0,
+    out: Folder = None,
+    on_round: OnRound = None,
+    on_result: OnResult = None,
+) -> Live:
+    """Start every router and a coordinator, and return the handle that asks and changes them.
+
+    `broker` is a URL, or auto or embedded for one of its own on a free port. With none named, a broker is started
+    at the default address unless one is there.
+    """
+    given, named = load(scenario), broker or os.environ.get("TOLLNET_BROKER")
+    hosting = hosting_of(given, method, schedule, trees, seed, out, loss, latency, policy, fresh=fresh)
+    comparing, place = comparing_of(compare, time_limit), broker_at(named or DEFAULT_URL, password_file, ca_file)
+    topic, served, live, port = network_of(network, given.name), page_address(page), Live(), 0
+    if isinstance(place, Address) and not named and not place.listening():
+        port, place = place.port, "auto"
+    if isinstance(place, Address):
+        require_broker(place)
+    if not (agents := make_agents(sites(given), hosting)):
+        raise InputError(given.name, "no router is up")
+    warm_up(hosting.options.method, trees)
+
+    async def main(ready: Callable[[], None]) -> None:
+        alarm, watch = Alarm(), Watch(given, topic, on_round)
+        async with contextlib.AsyncExitStack() as stack:
+            address = await stack.enter_async_context(_reached(place, port))
+            await stack.enter_async_context((line := live._attach(address, topic, alarm)).opened())
+            await line.require_unused()
+            await stack.enter_async_context(watch.listening(address, alarm, once=False))
+            if served:
+                live.page = await _serve(stack, watch, line, served)
+            await stack.enter_async_context(hosted(agents, address, topic, alarm))
+            ready()
+            await alarm.guard(coordinate(watch, comparing, lambda r: saved(r, out), on_result, once=False))
+
+    return live._start(main)
+
+
+def broker(port: int = 1883) -> Service:
+    """Start the embedded broker on loopback. Port 0 takes any that is free, and the handle's `url` says which."""
+    if not 0 <= port < 2**16:
+        raise InputError("port", f"{port} is not between 0 and 65535")
+    service = Service()
+
+    async def main(ready: Callable[[], None]) -> None:
+        async with own_broker("embedded", port) as address:
+            service.url = str(address)
+            ready()
+            await Alarm().wait()
+
+    return service._start(main)
+
+
+def _reached(place: Address | str, port: int = 0) -> contextlib.AbstractAsyncContextManager[Address]:
+    return own_broker(place, port) if isinstance(place, str) else contextlib.nullcontext(place)
+
+
+async def _serve(stack: contextlib.AsyncExitStack, watch: Watch, line: Line, served: tuple[str, int]) -> str:
+    from tollnet.report.live import serve_page
+
+    token = os.environ.get("TOLLNET_PAGE_TOKEN") or None
+    return await stack.enter_async_context(serve_page(watch, Console(line), *served, token))

@@ -1,0 +1,84 @@
+"""The options of `run`, `up`, `agent` and `coordinator`, checked."""
+
+import math
+from collections.abc import Iterable
+from pathlib import Path
+
+from tollnet.model.errors import InputError, require_choice
+from tollnet.model.files import require_folder
+from tollnet.model.honoured import PLACEMENT_IGNORES, warn_ignored
+from tollnet.model.scenario import Scenario
+from tollnet.protocol.messages import CHOICES, Options
+from tollnet.runtime.address import Address, parse_address
+from tollnet.runtime.agent import Hosting
+from tollnet.runtime.coordinator import Comparing
+
+MOST_LOSS, MOST_LATENCY = 0.9, 10_000
+
+
+def hosting_of(
+    scenario: Scenario,
+    method: str,
+    schedule: str,
+    trees: str,
+    seed: int,
+    out: str | Path | None,
+    loss: float,
+    latency: float,
+    policy: str = "ld2",
+    wait: float = 30.0,
+    fresh: bool = False,
+    once: bool = False,
+) -> Hosting:
+    require_choice("method", method, ("ld2", "ld1", "none"))
+    require_choice("policy", policy, ("ld2", "ws", "pier"))
+    if policy != "ld2" and method != "ld2":
+        raise InputError("--policy", f"{policy} admits requests one by one, so it does not go with --method {method}")
+    options = Options(method if policy == "ld2" else policy, schedule, trees, seed)
+    for option, choices in CHOICES.items():
+        require_choice(option, getattr(options, option), choices)
+    for name, value, most in (("loss", loss, MOST_LOSS), ("latency", latency, MOST_LATENCY), ("wait", wait, 86_400)):
+        _require_within(f"--{name}", value, most)
+    if not isinstance(seed, int) or not 0 <= seed < 2**63:
+        raise InputError("--seed", f"{seed!r} is not a whole number from 0 to 2^63 - 1")
+    if out is not None:
+        require_folder(Path(out))
+    if options.method in ("ld2", "ld1"):
+        warn_ignored(scenario, method, PLACEMENT_IGNORES)
+    return Hosting(options, None if out is None else Path(out), loss, latency, wait, fresh, once)
+
+
+def comparing_of(compare: str | Iterable[str] | None, time_limit: float) -> Comparing:
+    named = [name.strip() for name in (compare.split(",") if isinstance(compare, str) else compare or ())]
+    methods = [] if named == ["none"] else list(dict.fromkeys(named))
+    for method in methods:
+        if method not in ("php", "lp", "milp"):
+            raise InputError("--compare", f"{method!r} is not one of php, lp, milp; or give none alone")
+    _require_within("--time-limit", time_limit, math.inf)
+    return Comparing(methods, time_limit)
+
+
+def broker_at(broker: str, password_file: str | Path | None, ca_file: str | Path | None) -> Address | str:
+    """The address of another's broker, or the kind to start."""
+    return broker if broker in ("auto", "embedded") else parse_address(broker, password_file, ca_file)
+
+
+def network_of(network: str | None, default: str) -> str:
+    if network is not None and not (0 < len(network) <= 200 and network.isprintable()):
+        raise InputError("--network", "give a name of 1 to 200 printable characters")
+    return network or default
+
+
+def page_address(page: str | int | None) -> tuple[str, int] | None:
+    if page is None or page == "none":
+        return None
+    host, _, port = str(page).rpartition(":")
+    if not (port.isascii() and port.isdecimal() and len(port) <= 5 and int(port) < 2**16):
+        raise InputError("--page", f"{page!r} is not PORT, HOST:PORT or none")
+    return host.strip("[]") or "127.0.0.1", int(port)
+
+
+def _require_within(option: str, value: float, most: float) -> None:
+    if not (isinstance(value, int | float) and math.isfinite(value) and 0 <= value <= most):
+        limits = "of at least 0" if most == math.inf else f"from 0 to {most:,g}"
+        raise InputError(option, f"{value} is not a finite number {limits}")

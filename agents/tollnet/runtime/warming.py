@@ -1,0 +1,54 @@
+"""Compile the kernels before a router connects: one that compiles in mid-round is taken for dead."""
+
+import contextlib
+import os
+import threading
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from tollnet.model.errors import warn
+from tollnet.model.network import Network
+from tollnet.model.parse import parse_scenario
+from tollnet.model.rounds import alone
+from tollnet.placement.outcome import refusals
+from tollnet.placement.planner import Start, plan
+from tollnet.trees.forest import install_waves
+from tollnet.trees.program import grow
+
+_TRIANGLE = {
+    "links": [{"src": a, "dst": b, "capacity": 10, "delay": 1} for a, b in ("AB", "BC", "AC")],
+    "demands": [{"id": str(n), "src": "A", "dst": "B", "rate": 7, "levels": [4, 7], "max_delay": 5} for n in range(4)],
+}
+
+
+@cache
+def warm_up(method: str, trees: str) -> None:
+    scenario = parse_scenario(_TRIANGLE)
+    net, demands = Network.of(scenario), scenario.demands
+    with _compiling_alone():
+        refusals(net, demands)
+        if method != "none":
+            placed = plan(net, demands, method)
+            plan(net, demands, method, start=Start(np.ones(net.arcs), {"0": (7.0, (placed.paths or [()])[0])}))
+        if trees != "none":
+            everyone = list(range(net.size))
+            install_waves(net, alone(grow(net, trees, everyone, everyone, list(demands), 0)).next_arc)
+
+
+@contextlib.contextmanager
+def _compiling_alone() -> Iterator[None]:
+    """Of the processes that start together, one compiles and the others then find its cache."""
+    slow = threading.Timer(6.0, warn, ["compiling the kernels, which takes about a minute and happens once"])
+    slow.start()
+    try:
+        with open(__file__, "rb") as lock:
+            if os.name == "posix":
+                import fcntl
+
+                with contextlib.suppress(OSError):
+                    fcntl.flock(lock, fcntl.LOCK_EX)
+            yield
+    finally:
+        slow.cancel()

@@ -1,0 +1,204 @@
+"""The routers' state machines on a seeded network in memory that delays, drops, repeats and reorders.
+
+After every step it checks that no link is overbooked and that no forwarding loop exists.
+"""
+
+import heapq
+import itertools
+import json
+import math
+import random
+import zlib
+from collections import Counter
+
+from tollnet.model.units import SLACK
+from tollnet.protocol import messages as m
+from tollnet.protocol import wire
+from tollnet.protocol.assembly import assemble
+from tollnet.protocol.collector import Collector
+from tollnet.protocol.effects import Send
+from tollnet.protocol.router import Router
+from tollnet.protocol.site import Timing, sites
+
+TIMING = Timing(beat=0.1, silence=1.0, wait=2.0, gather=0.02, retry=0.03)
+TICK = 0.02
+
+
+class MemoryNetwork:
+    def __init__(self, scenario, options=None, seed=0, timing=TIMING):
+        self.scenario, self.options, self.timing = scenario, options or m.Options(), timing
+        self.rng, self.now, self.queue, self.order = random.Random(seed), 10.0, [], itertools.count()
+        self.sites = {site.node.id: site for site in sites(scenario)}
+        self.routers, self.wills, self.frozen, self.disk, self.retained = {}, {}, {}, {}, {}
+        self.loss = self.repeats = 0.0
+        self.delay = 0.001
+        self.collector, self.replies, self.events = Collector(), {}, Counter()
+        self.transcript, self.tick_at = 0, self.now
+        self.on_step = lambda: None
+
+    def start(self, *names):
+        for name in names or self.sites:
+
+            def keep(changes, name=name):
+                self.disk[name] = json.dumps(changes)
+
+            stored = json.loads(self.disk[name]) if name in self.disk else None
+            incarnation = (next(self.order) + 1) * 10**6
+            self.routers[name] = Router(self.sites[name], self.options, self.timing, incarnation, keep, stored)
+            self.connect(name)
+        return self
+
+    def connect(self, name):
+        self.wills[name] = self.routers[name].will()
+        for (sender, channel), payload in self.retained.items():
+            if channel == wire.STATE:
+                self._post(name, sender, payload)
+        self._perform(name, self.routers[name].connected(self.now))
+
+    def cut(self, name, noticed=True):
+        """The connection ends. A broker that has `noticed` publishes the will."""
+        if (will := self.wills.pop(name, None)) and noticed:
+            self._publish(name, wire.STATE, wire.encode(will))
+
+    def kill(self, name, noticed=True):
+        self.cut(name, noticed)
+        del self.routers[name]
+        self.frozen.pop(name, None)
+
+    def freeze(self, name):
+        self.frozen.setdefault(name, [])
+
+    def thaw(self, name):
+        for sender, payload in self.frozen.pop(name, ()):
+            self.deliver(name, sender, payload)
+
+    def restart_broker(self):
+        self.retained, self.wills, self.queue = {}, {}, []
+
+    def heal(self):
+        self.loss = self.repeats = 0.0
+        for name in self.sites:
+            self.thaw(name)
+            if name not in self.routers:
+                self.start(name)
+            elif name not in self.wills:
+                self.connect(name)
+
+    def ask(self, name, what, key=None):
+        self.deliver(name, wire.OPERATOR, wire.encode(m.Query("q", what, {"key": key})))
+        return self.replies.pop("q").body
+
+    def command(self, name, what, **about):
+        router, ticket = self.routers[name], f"t{next(self.order)}"
+        command = m.Command(ticket, router.membership.own.version[0], router.commands.revision, what, about)
+        self.deliver(name, wire.OPERATOR, wire.encode(command))
+        return self.replies.pop(ticket)
+
+    def deliver(self, name, sender, payload):
+        if name in self.frozen:
+            self.frozen[name].append((sender, payload))
+        elif name in self.wills:
+            self.transcript = zlib.crc32(f"{self.now}{name}".encode(), self.transcript)
+            self._perform(name, self.routers[name].receive(sender, payload, self.now))
+
+    def step(self):
+        if self.queue and self.queue[0][0] <= self.tick_at:
+            self.now, _, name, sender, payload = heapq.heappop(self.queue)
+            self.deliver(name, sender, payload)
+        else:
+            self.now, self.tick_at = self.tick_at, self.tick_at + TICK
+            for name in [name for name in self.wills if name not in self.frozen]:
+                self._perform(name, self.routers[name].tick(self.now))
+        self.on_step()
+
+    def advance(self, seconds):
+        end = self.now + seconds
+        while self.now < end:
+            self.step()
+
+    def until(self, condition, seconds=120):
+        end = self.now + seconds
+        while not condition():
+            assert self.now < end, {name: self.ask(name, "standing") for name in self.active()}
+            self.step()
+
+    def active(self):
+        return {name: self.routers[name] for name in self.wills if name not in self.frozen}
+
+    def settle(self):
+        """The result, once every router that can speak has settled in one pass."""
+
+        def settled():
+            routers = self.active()
+            if not all(router.outcome and router.settled for router in routers.values()):
+                return False
+            marks = {(router.outcome.epoch, router.outcome.round) for router in routers.values()}
+            gathered = self.collector.gathered()
+            return gathered and marks == {gathered.mark} and gathered.summary.epoch.members.keys() == routers.keys()
+
+        self.until(settled)
+        return assemble(self.collector.gathered(), self.scenario)
+
+    def assert_nothing_left_behind(self, result):
+        """Every booking and every label belongs to an LSP of the result, and every LSP has its own."""
+        loads, labels = Counter(), Counter()
+        for lsp in result["placement"]["lsps"]:
+            labels.update((name, lsp["demand"]) for name in lsp["path"][1:])
+            for name, link in zip(lsp["path"], lsp["links"], strict=False):
+                loads[name, link] += lsp["rate"]
+        routers = self.active().items()
+        assert Counter((name, key[1]) for name, r in routers for key in r.signalling.labels.values()) == labels
+        for name, router in routers:
+            assert not any(router.signalling.waiting.values())
+            for link, book in router.signalling.books.items():
+                assert math.isclose(book.booked, loads[name, link], abs_tol=1e-9)
+
+    def _perform(self, name, effects):
+        for effect in effects:
+            if not isinstance(effect, Send):
+                self.events[effect.event] += 1
+            elif isinstance(effect.message, m.Reply):
+                self.replies[effect.message.ticket] = wire.decode(wire.encode(effect.message))
+            else:
+                self._publish(name, effect.channel, wire.encode(effect.message))
+        self._check_books(self.routers[name])
+        if self.routers[name].routes != getattr(self.routers[name], "routes_seen", {}):
+            self.routers[name].routes_seen = dict(self.routers[name].routes)
+            self._check_loops(name)
+
+    def _check_books(self, router):
+        """From the hops themselves, not from the book's own sum."""
+        held = {}
+        for key, hop in router.signalling.hops.items():
+            if hop.attempt:
+                rates = held.setdefault(hop.links[0], {})
+                rates[key[:2]] = max(hop.rate, rates.get(key[:2], 0))
+        for link, rates in held.items():
+            known = router.ledger.links[link].link
+            assert known.up
+            assert sum(rates.values()) <= known.capacity * SLACK
+
+    def _check_loops(self, start):
+        """Among routers of one epoch. One that is cut off keeps old routes, but its neighbours send it nothing."""
+        for destination in self.routers[start].routes:
+            seen, name = set(), start
+            while (router := self.routers.get(name)) and destination in router.routes:
+                assert name not in seen, f"a loop to {destination} through {seen}"
+                seen.add(name)
+                name = router.next_hop(destination)
+
+    def _publish(self, name, channel, payload):
+        sender = wire.level(name)
+        if channel in wire.RETAINED:
+            self.retained[sender, channel] = payload
+        if channel in (wire.STATE, wire.OUTCOME):
+            self.collector.receive(sender, payload)
+        for receiver in self.wills:
+            if channel in (wire.STATE, wire.ALL, wire.to(wire.level(receiver))):
+                for _ in range((self.rng.random() >= self.loss) + (self.rng.random() < self.repeats)):
+                    self._post(receiver, sender, payload)
+
+    def _post(self, receiver, sender, payload):
+        late = 30 if self.repeats and self.rng.random() < 0.02 else 1
+        due = self.now + self.rng.expovariate(1 / self.delay) * late
+        heapq.heappush(self.queue, (due, next(self.order), receiver, sender, payload))
