@@ -84,6 +84,14 @@ def test_the_models_have_their_shape():
     assert len({d.dst for d in shared}) == 1 and all(len(d.classes) == 3 and d.rate == max(d.classes) for d in shared)
 
 
+@pytest.mark.parametrize("capacity", [10, 1000, 1e6])
+def test_sharing_traffic_leaves_room_for_a_design(capacity):
+    scenario = tollnet.generate_traffic(tollnet.generate_topology("ring", 12, capacity=capacity), "sharing")
+    busiest = max(row["reserved"] for row in tollnet.design(scenario, "spt")["design"]["reservations"])
+    assert min(capacity, 1000) / 4 < busiest <= capacity
+    assert max(demand.rate for demand in scenario.demands) <= 400
+
+
 def test_utilisation_against_networkx():
     scenario = tollnet.generate_traffic(tollnet.generate_topology("waxman", 15), utilisation=0.7)
     graph, load = nx.Graph(), Counter()

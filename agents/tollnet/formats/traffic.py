@@ -1,5 +1,6 @@
 """Seeded traffic for a topology, among its edge routers."""
 
+import math
 import random
 from collections.abc import Sequence
 from dataclasses import replace
@@ -33,7 +34,7 @@ def make_traffic(
     if model == "priority":
         return replace(scenario, demands=_priority(rng, routers, requests or 10 * len(routers)))
     if model == "sharing":
-        return replace(scenario, demands=_sharing(rng, routers, requests or len(routers) - 1, classes))
+        return _fitted(replace(scenario, demands=_sharing(rng, routers, requests or len(routers) - 1, classes)))
     pairs = _pairs(rng, routers, requests or min(len(routers) * (len(routers) - 1), MOST_PAIRS))
     if model == "gravity":
         sends, receives = ({router: rng.expovariate(1) for router in routers} for _ in range(2))
@@ -44,6 +45,12 @@ def make_traffic(
     scenario = replace(scenario, demands=demands)
     scenario = scaled(scenario, UTILISATION / (bsp_utilisation(scenario) or UTILISATION), "--traffic")
     return replace(scenario, demands=tuple(replace(d, rate=float(f"{d.rate:.5g}")) for d in scenario.demands))
+
+
+def _fitted(scenario: Scenario) -> Scenario:
+    """A design must carry everything. So the traffic is halved until BSP trees, which are one, have room for it."""
+    top = bsp_utilisation(scenario)
+    return scaled(scenario, 2.0 ** -math.ceil(math.log2(top)), "--traffic") if 1 < top < math.inf else scenario
 
 
 def _pairs(rng: random.Random, routers: Sequence[str], count: int) -> list[tuple[str, str]]:
