@@ -9,6 +9,7 @@ import numpy as np
 from tollnet.model.errors import NoAnswer
 from tollnet.model.network import Ints
 from tollnet.model.units import SLACK
+from tollnet.paths.buckets import to_all
 from tollnet.paths.dp import dynamic_programme
 from tollnet.paths.labels import FULL, MAX_LABELS
 from tollnet.paths.one import algorithm_one
@@ -16,11 +17,12 @@ from tollnet.paths.pair import between
 from tollnet.paths.points import ROUNDING, Packed, Points
 from tollnet.paths.two import algorithm_two
 
-# Without a target nothing can guide `labels`, and Algorithm II is the quickest.
-ALGORITHMS = {"labels": algorithm_two, "one": algorithm_one, "two": algorithm_two, "dp": dynamic_programme}
+ALGORITHMS = {"labels": to_all, "one": algorithm_one, "two": algorithm_two, "dp": dynamic_programme}
 MAX_PATHS = 500_000
 MAX_LISTED_HOPS = 10_000_000
 """A listed path takes far more memory than a label."""
+_GUIDED_ROOM = 1 << 14
+"""A search towards one router makes few labels, and fresh memory for more would take longer than the search."""
 
 
 class Query(NamedTuple):
@@ -44,11 +46,12 @@ class Found(NamedTuple):
 
 def search(graph: Packed, query: Query) -> Points:
     """The algorithm's points, with more room for as long as it needs it. The hop limit is not looked at."""
-    room, latest = min(query.max_labels, 64 * graph.size), query.max_delay * SLACK
+    guide, latest = query.target if query.algorithm == "labels" else None, query.max_delay * SLACK
+    room = min(query.max_labels, 64 * graph.size if guide is None else _GUIDED_ROOM)
     while True:
         points = Points.empty(room)
-        if query.algorithm == "labels" and query.target is not None:
-            count = between(graph, query.source, query.target, latest, query.whole, points)
+        if guide is not None:
+            count = between(graph, query.source, guide, latest, query.whole, points)
         else:
             count = ALGORITHMS[query.algorithm](graph, query.source, latest, points)
         if count != FULL:
