@@ -60,9 +60,9 @@ def test_too_many_routers_are_refused_before_the_work():
     ],
 )
 def test_a_bad_export_gets_one_message_and_writes_nothing(cli, stored, options, cause):
-    done = cli("export", stored, *options)
+    before, done = set(stored.iterdir()), cli("export", stored, *options)
     assert done.status == 2 and cause in done.err and done.err.count("\n") == 1
-    assert {path.name for path in stored.iterdir()} == {"result.json", "scenario.json"}
+    assert set(stored.iterdir()) == before
 
 
 def test_a_result_without_trees_or_with_a_loop_is_not_exported(cli, stored):

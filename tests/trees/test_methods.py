@@ -159,6 +159,15 @@ def test_without_time_every_row_is_there_and_unproved():
     assert all(not row["proved"] and (row["bound"] or 0) < row["max_utilisation"] for row in rows)
 
 
+def test_a_request_wider_than_any_way_is_proved_without_branching(verify):
+    """Split over the eight links it would fill a quarter of each."""
+    links = [{"src": "A", "dst": "B", "capacity": 100}] + [{"src": "B", "dst": "C", "capacity": 10}] * 8
+    scenario = {"links": links, "demands": [{"src": "A", "dst": "C", "rate": 20}]}
+    result = tollnet.build_trees(scenario, "milp", time_limit=0)
+    assert verify(result)["max_utilisation"] == result["trees"]["bound"] == 2
+    assert result["trees"]["proved"]
+
+
 def test_a_milp_over_the_size_limit_says_so(monkeypatch):
     monkeypatch.setattr(milp, "MAX_BINARIES", 10)
     with pytest.warns(tollnet.TollnetWarning, match="over the limit of 10; these are the priced trees"):

@@ -79,4 +79,4 @@ def solve_lp(
         steered = cheapest_trees(net, prices + 0.01 * steering / steering.max(), ends)[0]
         if not add(steered, dear, worth) and not add(trees, dear, worth):
             break
-    return Splittable(max(best.utilisation, best.bound), best.bound, best.prices)
+    return Splittable(min(max(best.utilisation, best.bound), first), best.bound, best.prices)

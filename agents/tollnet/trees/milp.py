@@ -30,6 +30,10 @@ def solve_milp(
     if usable.sum() > MAX_BINARIES:
         warn(f"milp: {usable.sum():,} binaries are over the limit of {MAX_BINARIES:,}; these are the priced trees")
         return start
+    if (floor := min(_unsplit_bound(net, traffic[ends], ends), first)) > known * (1 + 1e-9):
+        known, start = floor, Forest(start.next_arc, floor)
+        if first <= known * (1 + 1e-9):
+            return Forest(start.next_arc, first)
     rows, arcs = np.nonzero(usable)
     program, chosen = _model(net, traffic[ends], ends, rows, arcs, first, known)
     each = np.array([arc_loads(net, start.next_arc[end, None], traffic[end, None]) for end in ends])
@@ -47,6 +51,16 @@ def solve_milp(
     if answer.proved and abs(top - bound) <= 1e-5 * top:
         bound = top
     return Forest(trees, bound) if known * (1 + 1e-9) < bound <= top else Forest(trees, known, start.prices)
+
+
+def _unsplit_bound(net: Network, rates: Floats, ends: Ints) -> float:
+    """What an ingress sends to a destination takes one way, at best the widest. The model's LP does not see that."""
+    width, before = np.where(np.arange(net.size)[:, None] == ends, np.inf, 0.0), None
+    while before is None or (width != before).any():
+        before = width.copy()
+        np.maximum.at(width, net.src, np.minimum(before[net.dst], net.capacity[:, None]))
+    with np.errstate(over="ignore"):
+        return float((rates[rates > 0] / width.T[rates > 0]).max())
 
 
 def _model(
