@@ -24,6 +24,8 @@ from tollnet.runtime.connection import require_broker
 from tollnet.runtime.console import Console
 from tollnet.runtime.coordinator import checked, compared, coordinate
 from tollnet.runtime.hosting import hosted, make_agents
+from tollnet.runtime.link_indices import read_link_indices
+from tollnet.runtime.pulse import pulsing
 from tollnet.runtime.service import Service
 from tollnet.runtime.warming import warm_up
 from tollnet.runtime.watching import Watch
@@ -100,14 +102,20 @@ def agent(
     latency: float = 0.0,
     wait: float = 30.0,
     fresh: bool = False,
+    link_indices: Folder = None,
+    pulse: Folder = None,
     seed: int = 0,
     out: Folder = None,
 ) -> Service:
-    """Start these routers of the scenario. `out` gets their logs and what commands change, to resume from."""
+    """Start these routers of the scenario. `out` gets their logs and what commands change, to resume from.
+
+    `link_indices` is the file that goes with a slice of a scenario. The file `pulse` is touched while all is well.
+    """
     given, address = load(scenario), parse_address(broker, password_file, ca_file)
     hosting = hosting_of(given, method, schedule, trees, seed, out, loss, latency, policy, wait, fresh)
     topic, service = network_of(network, given.name), Service()
-    chosen = sites(given, [routers] if isinstance(routers, str) else routers)
+    indices = None if link_indices is None else read_link_indices(Path(link_indices), len(given.links))
+    chosen = sites(given, [routers] if isinstance(routers, str) else routers, indices)
     if not chosen:
         raise InputError("routers", "name at least one")
     require_broker(address)
@@ -116,7 +124,7 @@ def agent(
 
     async def main(ready: Callable[[], None]) -> None:
         alarm, service.url = Alarm(), str(address)
-        async with hosted(agents, address, topic, alarm):
+        async with hosted(agents, address, topic, alarm), pulsing(pulse, agents, alarm):
             ready()
             await alarm.wait()
 

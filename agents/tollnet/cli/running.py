@@ -117,6 +117,12 @@ def agent(
         float, typer.Option(metavar="S", help="At the start, go on without the rest when none has come for this long.")
     ] = 30.0,
     fresh: Fresh = False,
+    link_indices: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For a slice of a scenario: its links' indices in the whole.")
+    ] = None,
+    pulse: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Touch this every second while every router is connected.")
+    ] = None,
     broker: Broker = None,
     network: Network = None,
     password_file: PasswordFile = None,
@@ -131,6 +137,7 @@ def agent(
         scenario, routers, method=method, schedule=schedule, trees=trees, policy=policy,
         broker=broker, network=network, password_file=password_file, ca_file=ca_file, loss=loss, latency=latency,
         wait=wait, fresh=fresh, seed=seed, out=_live_folder(out, network or scenario.name),
+        link_indices=link_indices, pulse=pulse,
     )  # fmt: skip
     _until_stopped(service, f"{', '.join(routers)} {'is' if len(routers) == 1 else 'are'} up", ProgressLine())
 

@@ -2,7 +2,7 @@
 
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from tollnet.model.errors import InputError, unknown
@@ -44,13 +44,13 @@ class Timing:
     """How often each message of a round is sent at once. On a lossy network a second copy is cheaper than a retry."""
 
 
-def sites(scenario: Scenario, routers: Iterable[str] | None = None) -> list[Site]:
-    """The sites of `routers`, by default of all that are up."""
+def sites(scenario: Scenario, routers: Iterable[str] | None = None, indices: Sequence[int] | None = None) -> list[Site]:
+    """The sites of `routers`, by default of all that are up. A slice comes with the `indices` of its links."""
     nodes = {node.id: node for node in scenario.nodes}
     roster, awaited = tuple(nodes), frozenset(node.id for node in scenario.nodes if node.up)
     links: dict[str, list[KnownLink]] = defaultdict(list)
     demands: dict[str, list[Demand]] = defaultdict(list)
-    for index, link in enumerate(scenario.links):
+    for index, link in zip(indices or range(len(scenario.links)), scenario.links, strict=True):
         for end in (link.src, link.dst):
             links[end].append(KnownLink(index, link))
     for demand in scenario.demands:
@@ -60,3 +60,12 @@ def sites(scenario: Scenario, routers: Iterable[str] | None = None) -> list[Site
         if name not in nodes:
             raise InputError(scenario.name, unknown("router", name, nodes))
     return [Site(scenario.name, nodes[n], tuple(links[n]), tuple(demands[n]), roster, awaited) for n in chosen]
+
+
+def slice_of(group: Sequence[Site]) -> tuple[Scenario, list[int]]:
+    """The least scenario from which `sites` gives these again, and the indices of its links in the whole network."""
+    first, own = group[0], {site.node.id: site.node for site in group}
+    nodes = tuple(own.get(name) or Node(name, up=name in first.awaited) for name in first.roster)
+    links = {known.index: known.link for site in group for known in site.links}
+    indices, demands = sorted(links), tuple(demand for site in group for demand in site.demands)
+    return Scenario(first.network, nodes, tuple(links[index] for index in indices), demands), indices
