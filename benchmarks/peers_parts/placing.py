@@ -14,6 +14,7 @@ from tollnet.placement.outcome import objective
 BEST_KNOWN = {"abilene-100": 77_535, "cost266-490": 447_471, "germany50-2000": 1_609_774}
 """The best placements found by any means; none is a proved optimum."""
 TIMES_AS_LONG = 100
+USUAL_LIMIT = 10.0
 
 
 def _ld2(scenario: Scenario) -> tuple[float, float, float]:
@@ -31,7 +32,7 @@ def _worth(name: str, value: float) -> tuple[int, str]:
 
 
 def _model_file(scenario: Scenario, net: Network) -> str:
-    """An LSP for each request, at its full rate, with the delay in µs as the metric. No traffic, which would add time."""
+    """An LSP for each request, at its full rate, with the delay in µs as the metric. No traffic: that takes longer."""
     rows: list[tuple[object, ...]] = [
         ("INTERFACES_TABLE",),
         ("node_object_name", "remote_node_object_name", "name", "cost", "capacity", "circuit_id"),
@@ -72,7 +73,7 @@ def against_highs(bench: Bench) -> None:
     long = (5 if bench.quick else TIMES_AS_LONG) * seconds
     for label, model, limit in (
         ("tollnet, MILP over paths", "paths", seconds),
-        ("tollnet, MILP over paths", "paths", long),
+        ("tollnet, MILP over paths", "paths", min(long, USUAL_LIMIT)),
         ("HiGHS on the arc model, started from PHP", "arcs", long),
     ):
         solve_milp(net, scenario.demands[:1], 1.0, model)  # loads the kernels

@@ -55,7 +55,7 @@ def heap_pop(keys: Floats, ties: Floats, items: Ints, size: int) -> int:
 
 @leaf
 def draw(first: int, second: int) -> float:
-    """A number in [0, 1) that depends on its arguments alone (the SplitMix64 finaliser), so any router can repeat it."""
+    """A number in [0, 1) made from its arguments alone (the SplitMix64 finaliser), so all routers agree on it."""
     bits = np.uint64(first) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(second) * np.uint64(0xD1342543DE82EF95)
     bits += np.uint64(0x2545F4914F6CDD1D)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

@@ -90,7 +90,7 @@ def tree_path(graph: Graph, via: Ints, node: int, path: Ints) -> int:
 
 
 def shortest_tree(graph: Graph, weight: Floats, source: int, tie: Floats | None = None) -> Tree:
-    """The lightest paths between `source` and every router; among equals the least `tie`, by default the fewest hops."""
+    """The lightest paths between `source` and every router; among equals the least `tie`, or the fewest hops."""
     tree = new_tree(graph)
     dijkstra(graph, weight, np.ones(len(weight)) if tie is None else tie, source, -1, np.inf, tree)
     return tree
