@@ -143,7 +143,8 @@ class MemoryNetwork:
         """Every booking and every label belongs to an LSP of the result, and every LSP has its own."""
         loads, labels = Counter(), Counter()
         for lsp in result["placement"]["lsps"]:
-            labels.update((name, lsp["demand"]) for name in lsp["path"][1:])
+            for route in filter(None, (lsp, lsp.get("backup"))):
+                labels.update((name, lsp["demand"]) for name in route["path"][1:])
             for name, link in zip(lsp["path"], lsp["links"], strict=False):
                 loads[name, link] += lsp["rate"]
         routers = self.active().items()
@@ -152,6 +153,19 @@ class MemoryNetwork:
             assert not any(router.signalling.waiting.values())
             for link, book in router.signalling.books.items():
                 assert math.isclose(book.booked, loads[name, link], abs_tol=1e-9)
+
+    def assert_any_one_failure_fits(self, result):
+        """Whichever link fails, every direction holds its primaries and the backups that take over."""
+        links, lsps = result.scenario.links, result["placement"]["lsps"]
+        for failed in range(len(links)):
+            loads = Counter()
+            for lsp in lsps:
+                backup = lsp.get("backup")
+                assert not backup or not set(backup["links"]) & set(lsp["links"])
+                route = backup if backup and failed in lsp["links"] else lsp
+                for name, link in zip(route["path"], route["links"], strict=False):
+                    loads[name, link] += lsp["rate"]
+            assert all(load <= links[link].capacity * SLACK for (_, link), load in loads.items())
 
     def _perform(self, name, effects):
         for effect in effects:
@@ -170,7 +184,7 @@ class MemoryNetwork:
         """From the hops themselves, not from the book's own sum."""
         held = {}
         for key, hop in router.signalling.hops.items():
-            if hop.attempt:
+            if hop.attempt and not (hop.terms and hop.terms.risks):
                 rates = held.setdefault(hop.links[0], {})
                 rates[key[:2]] = max(hop.rate, rates.get(key[:2], 0))
         for link, rates in held.items():

@@ -2,6 +2,7 @@
 
 import os
 import random
+from dataclasses import replace
 
 import tollnet
 from memory_network import MemoryNetwork
@@ -19,6 +20,7 @@ def change_link(net, rng, name):
 def add_request(net, rng, name):
     dst = rng.choice([other for other in net.sites if other != name])
     request = {"id": f"n{rng.getrandbits(40)}", "src": name, "dst": dst, "rate": 6, "levels": [2, 6]}
+    request["protect"] = True
     assert not net.command(name, "add", request=request).error
     net.promised.add(request["id"])
 
@@ -46,7 +48,9 @@ def play(seed):
     rng = random.Random(seed)
     scenario = random_scenario(seed, rng.randint(2, 6) if seed % 20 else 11, rng.randint(4, 14), rng.randint(1, 8))
     trees = rng.choice(["bsp", "bsp", "bsp", "sp", "wsp", "none"]) if seed % 25 else "priced"
-    net = MemoryNetwork(scenario, Options(rng.choice(["ld2", "ld2", "ld1"]), "adaptive", trees, seed), seed)
+    method = rng.choice(["ld2", "ld2", "ld2", "ld1", "ws", "pier", "pier"])
+    demands = tuple(replace(demand, protect=rng.random() < 0.7) for demand in scenario.demands)
+    net = MemoryNetwork(replace(scenario, demands=demands), Options(method, "adaptive", trees, seed), seed)
     net.promised = {demand.id for demand in scenario.demands}
     net.loss, net.repeats = rng.choice([0, 0.02, 0.1, 0.3]), rng.choice([0, 0.1])
     net.start()
@@ -61,6 +65,7 @@ def play(seed):
     net.heal()
     result = net.settle()
     net.assert_nothing_left_behind(result)
+    net.assert_any_one_failure_fits(result)
     assert {demand.id for demand in result.scenario.demands} == net.promised
     assert not net.events["drift"] + net.events["failed"]
     tollnet.check(result)

@@ -119,7 +119,7 @@ class ArcBook:
         active, _, _, backup = self.advertised
         rivals = max((self._books.need[0, self._columns[risk]] for risk in named if risk in self._columns), default=0.0)
         room = fits(active, float(max(backup, rivals + rate)), self.capacity)
-        return self._admit(lsp, _Holding(float(rate), float(mean), False, named), room)
+        return self._admit(lsp, _Holding(float(rate), float(mean), True, named), room)
 
     def switch(self, lsp: Hashable) -> bool:
         """Make a backup the primary. After a single failure there is always room; after a second there may be none."""

@@ -4,11 +4,14 @@ import math
 from collections.abc import Iterable
 from pathlib import Path
 
+from tollnet.admission.sense import check_requests, checked_best_effort
+from tollnet.admission.study import Study
 from tollnet.model.errors import InputError, require_choice
 from tollnet.model.files import require_folder
-from tollnet.model.honoured import PLACEMENT_IGNORES, warn_ignored
+from tollnet.model.honoured import LIVE_IGNORES, warn_ignored
+from tollnet.model.network import Network
 from tollnet.model.scenario import Scenario
-from tollnet.protocol.messages import CHOICES, Options
+from tollnet.protocol.messages import CHOICES, ONE_BY_ONE, Options
 from tollnet.runtime.address import Address, parse_address
 from tollnet.runtime.agent import Hosting
 from tollnet.runtime.coordinator import Comparing
@@ -31,7 +34,7 @@ def hosting_of(
     once: bool = False,
 ) -> Hosting:
     require_choice("method", method, ("ld2", "ld1", "none"))
-    require_choice("policy", policy, ("ld2", "ws", "pier"))
+    require_choice("policy", policy, ("ld2", *ONE_BY_ONE))
     if policy != "ld2" and method != "ld2":
         raise InputError("--policy", f"{policy} admits requests one by one, so it does not go with --method {method}")
     options = Options(method if policy == "ld2" else policy, schedule, trees, seed)
@@ -43,8 +46,10 @@ def hosting_of(
         raise InputError("--seed", f"{seed!r} is not a whole number from 0 to 2^63 - 1")
     if out is not None:
         require_folder(Path(out))
-    if options.method in ("ld2", "ld1"):
-        warn_ignored(scenario, method, PLACEMENT_IGNORES)
+    if options.method in ONE_BY_ONE:
+        check_requests(scenario)
+        checked_best_effort(scenario.name, Network.of(scenario), Study(policy))
+    warn_ignored(scenario, options.method, LIVE_IGNORES.get(options.method, ()))
     return Hosting(options, None if out is None else Path(out), loss, latency, wait, fresh, once)
 
 

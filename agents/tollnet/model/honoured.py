@@ -7,6 +7,12 @@ from tollnet.model.scenario import Scenario
 
 LINK_KEYS = ("best_effort", "cost_curve")
 PLACEMENT_IGNORES = ("protect", "average", "classes", "best_effort")
+LIVE_IGNORES = {
+    "ld2": PLACEMENT_IGNORES,
+    "ld1": PLACEMENT_IGNORES,
+    "ws": ("levels", "priority", "classes", "protect"),
+    "pier": ("levels", "priority", "classes"),
+}
 
 
 def warn_ignored(scenario: Scenario, method: str, keys: Iterable[str]) -> None:

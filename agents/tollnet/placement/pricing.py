@@ -65,6 +65,7 @@ def _search_groups(
     parts: int,
 ) -> int:
     size, longest = len(graph.first) - 1, 0
+    everywhere = int(np.int64(-1))  # as a literal, Numba would compile the search once more for it
     tree, labels = new_tree(graph), new_labels(size, 4 * len(delay) + 1)
     weight, latest, path = np.empty(len(delay)), np.empty(size), np.empty(size, np.int64)
     for group in range(part, len(requests.first_of_group) - 1, parts):
@@ -91,7 +92,7 @@ def _search_groups(
                     allow_for(requests, k, latest)
         if not cutoff:
             continue
-        _, labels = search_labels(graph, weight, delay, source, np.int64(-1), cutoff, latest, max_hops, labels)
+        _, labels = search_labels(graph, weight, delay, source, everywhere, cutoff, latest, max_hops, labels)
         for k in members:
             if routes.hops[k] == 0:
                 label = first_within(labels, requests.dst[k], requests.max_delay[k], requests.max_hops[k])

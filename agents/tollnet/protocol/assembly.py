@@ -62,6 +62,10 @@ def _assemble(gathered: Gathered, given: Scenario | None) -> Result:
         proof = summary.placement
         placed = Placement(rates, paths, proof.bound, _prices(net, proof), extra=summary.figures)
         parts["placement"] = placement_part(net, scenario.demands, options.method, placed)
+        for demand, row in zip(held, parts["placement"]["lsps"], strict=True):
+            if demand.protect and options.method == "pier":
+                backup = outcomes[demand.src].backups.get(demand.id) if row["rate"] else None
+                row["backup"] = net.route(net.walk(demand.src, [position[i] for i in backup])) if backup else None
     if options.trees != "none":
         next_arc = np.full((net.size, net.size), -1, np.int64)
         for name in members:

@@ -3,7 +3,7 @@
 import math
 
 from tollnet.model.units import SLACK
-from tollnet.protocol.messages import LspKey
+from tollnet.protocol.messages import LspKey, Terms
 
 
 class Book:
@@ -13,7 +13,16 @@ class Book:
         self.capacity = self.booked = 0.0
         self.rates: dict[tuple[str, str], dict[int, float]] = {}
 
-    def grant(self, key: LspKey, rate: float) -> bool:
+    @property
+    def reserve(self) -> float:
+        """Set aside for backups, beyond `booked`."""
+        return 0.0
+
+    def switch(self, key: LspKey) -> bool:
+        """Make a backup the primary. Here it was booked in full."""
+        return True
+
+    def grant(self, key: LspKey, rate: float, terms: Terms | None = None) -> bool:
         more = max(0.0, rate - max(self.rates.get(key[:2], {}).values(), default=0.0))
         if self.booked + more > self.capacity * SLACK:
             return False

@@ -11,6 +11,7 @@ Event = Literal[
     "start", "connected", "disconnected", "replaced", "stop",
     "router_up", "router_down", "epoch", "drift", "phase", "settled",
     "lsp_up", "lsp_down", "lsp_released", "lsp_squeezed", "preempted", "routes",
+    "backup_up", "backup_down", "lsp_switched",
     "link_changed", "request_added", "request_removed", "request_timed_out",
     "dropped", "failed",
 ]  # fmt: skip

@@ -57,25 +57,28 @@ class HeadEnd:
         The plan fits, so only old LSPs can block it, each waiting for the room of another. Those then shrink to
         their lowest level, and if that is not enough they are released before their successors are up.
         """
-        last, stalls = -1.0, 0
-        while stalls < 3:
+        if not (yield from self.quiet()):
+            return
+        for request in self.pending():
+            old, levels = self.running(request), demands[request].rates if request in demands else ()
+            if old and levels and levels[0] < old.rate:
+                self.out.log("lsp_squeezed", request=request, rate=levels[0])
+                self._originate(request, -1, (levels[0], old.links))
+        if not (yield from self.quiet()):
+            return
+        for request in self.pending():
+            self._release_before(self.keys[request][-1])
+        yield from self.quiet()
+
+    def quiet(self) -> Program[int]:
+        """Rounds until no router signals any more. Returns how many wanted LSPs in the whole network are not up."""
+        last = -1.0
+        while True:
             own = [len(self.pending()), self.signalling.busy, self.signalling.activity]
             pending, busy, activity = (yield Share(np.array(own, np.float64))).sums.tolist()
-            if busy or activity != last:  # two equal counts with nothing in flight: all is quiet
-                last = activity
-                continue
-            if not pending:
-                return
-            stalls, last = stalls + 1, -1.0
-            for request in self.pending():
-                old = self.running(request)
-                if stalls > 1:
-                    self._release_before(self.keys[request][-1])
-                elif (
-                    old and request in demands and (lowest := min(demands[request].rates, default=old.rate)) < old.rate
-                ):
-                    self.out.log("lsp_squeezed", request=request, rate=lowest)
-                    self._originate(request, -1, (lowest, old.links))
+            if not busy and activity == last:  # two equal counts with nothing in flight
+                return int(pending)
+            last = activity
 
     def _lsp(self, key: LspKey) -> Lsp:
         return self.signalling.hops[key].rate, self.signalling.hops[key].links

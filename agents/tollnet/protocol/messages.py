@@ -12,8 +12,9 @@ LspKey = tuple[str, str, int]
 Packed = tuple[bytes, int, bytes, bytes, int, bytes, bytes, bytes]
 """A round's share, as `wire.pack_share` writes it."""
 
+ONE_BY_ONE = ("ws", "pier")
 CHOICES = {
-    "method": ("ld2", "ld1", "none"),
+    "method": ("ld2", "ld1", "none", *ONE_BY_ONE),
     "schedule": ("adaptive", "paper"),
     "trees": ("bsp", "wsp", "sp", "priced", "none"),
 }
@@ -109,6 +110,16 @@ class Wake:
 
 
 @dataclass(frozen=True, slots=True)
+class Terms:
+    """What an owner needs to know of an LSP under WS-OPT and PI-ER, besides its rate."""
+
+    mean: float
+    protected: bool = False
+    risks: tuple[str, ...] = ()
+    """Only a backup has any: those of its primary."""
+
+
+@dataclass(frozen=True, slots=True)
 class Batch:
     """Between neighbours: changes to the LSPs that the sender asks for, and to the labels that it gives."""
 
@@ -116,8 +127,8 @@ class Batch:
     ack: int
     number: int
     """0 for a bare acknowledgement. Batch 1 of an epoch lists everything."""
-    paths: tuple[tuple[LspKey, tuple[int, float, tuple[int, ...]] | None], ...]
-    """An attempt's number, the rate, and the links still ahead; or None to release."""
+    paths: tuple[tuple[LspKey, tuple[int, float, tuple[int, ...], Terms | None] | None], ...]
+    """An attempt's number, the rate, the links still ahead and any terms; or None to release."""
     labels: tuple[tuple[LspKey, tuple[int, int] | None], ...]
     """The attempt that is booked all the way to the egress, and its label; or None when it no longer is."""
 
@@ -196,6 +207,7 @@ class Outcome:
     demands: tuple[Demand, ...]
     lsps: dict[str, tuple[float, tuple[int, ...]]]
     """By request: the rate and the links of the LSP that is up."""
+    backups: dict[str, tuple[int, ...]]
     routes: dict[str, int]
     """By destination: the link of the installed next hop."""
     summary: Summary | None

@@ -16,11 +16,12 @@ from tollnet.model.scenario import Demand
 from tollnet.placement.history import History, progress_row
 from tollnet.placement.outcome import Placement
 from tollnet.placement.planner import Planner, Start
+from tollnet.protocol.admitting import Admitting
 from tollnet.protocol.effects import Outbox
 from tollnet.protocol.epochs import Topology
-from tollnet.protocol.headend import HeadEnd
 from tollnet.protocol.ledger import Ledger
-from tollnet.protocol.messages import Frame, Proof, Row
+from tollnet.protocol.messages import ONE_BY_ONE, Frame, Proof, Row
+from tollnet.protocol.protection import ProtectingHeadEnd
 from tollnet.protocol.routing import install
 from tollnet.trees.forest import Forest
 from tollnet.trees.program import grow
@@ -30,12 +31,14 @@ Prices = Mapping[tuple[int, str], float]
 
 
 class Pass:
-    def __init__(self, topology: Topology, ledger: Ledger, headend: HeadEnd, out: Outbox, first_round: int) -> None:
+    def __init__(
+        self, topology: Topology, ledger: Ledger, headend: ProtectingHeadEnd, out: Outbox, first_round: int
+    ) -> None:
         self.topology, self.ledger, self.headend, self.out = topology, ledger, headend, out
         self.name, self.first_round, self.began = ledger.site.node.id, first_round, out.now
         self.demands: Mapping[str, Demand] = ledger.demands
         net, options = topology.net, topology.epoch.options
-        placed = list(self.demands.values()) if options.method != "none" else []
+        placed = list(self.demands.values()) if options.method in ("ld2", "ld1") else []
         self.planner = Planner(net, placed, [net.index[self.name]], options.method, options.schedule, options.seed)
         self.history = History() if topology.members[0] == self.name else None
         self.placement: Placement | None = None
@@ -44,7 +47,13 @@ class Pass:
 
     def program(self, prices: Prices | None, routes: dict[str, int], needs_trees: bool) -> Program[None]:
         planner, options = self.planner, self.topology.epoch.options
-        if options.method == "none":
+        for request in list(self.headend.backups) if options.method != "pier" else ():
+            self.headend.drop_backup(request)
+        if options.method in ONE_BY_ONE:
+            admitting = Admitting(self.topology.net, options.method, self.headend, self._stands)
+            yield from admitting.program(self.demands, planner.progress)
+            self.placement, self.committed = Placement([], [], rounds=planner.progress.round), True
+        elif options.method == "none":
             self.headend.want({})
             yield Share()
             self.committed = True
@@ -77,6 +86,9 @@ class Pass:
         rows: list[Any] = [tuple(row[key] for key in CONVERGENCE) for row in self.history.rows if row["round"] > after]
         return tuple(rows), tuple((f["round"], f["prices"]) for f in self.history.frames if f["round"] > after)
 
+    def _stands(self, demand: Demand) -> bool:
+        return self.ledger.demands.get(demand.id) is demand
+
     def _start(self, prices: Prices | None) -> Start:
         net, lsps = self.topology.net, {}
         for request, (rate, links) in self.headend.wanted().items():
@@ -86,10 +98,10 @@ class Pass:
 
     def _book(self) -> Program[None]:
         self.placement = placed = self.planner.placement()
-        link, now = self.topology.net.link, self.ledger.demands
+        link = self.topology.net.link
         lsps = zip(self.planner.demands, placed.rates, placed.paths or (), strict=True)
         self.headend.want(
-            {d.id: (rate, tuple(link[list(path)].tolist())) for d, rate, path in lsps if rate and now.get(d.id) is d}
+            {d.id: (rate, tuple(link[list(path)].tolist())) for d, rate, path in lsps if rate and self._stands(d)}
         )
         yield from self.headend.book(self.demands)
         self.committed = True

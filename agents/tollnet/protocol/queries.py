@@ -28,13 +28,8 @@ def _standing(router: "Router", request: Any) -> dict[str, Any]:
         "epoch": summing.epoch if summing else 0,
         "round": summing.round if summing else 0,
         "root": router.membership.root,
-        "phase": "settled"
-        if router.settled
-        else "waiting"
-        if not work
-        else work.phase
-        if not router.outcome
-        else "changed",
+        "method": (work.topology.epoch.options if work else router.epochs.options).method,
+        "phase": "settled" if router.settled else "changed" if router.outcome else work.phase if work else "waiting",
         "requests": len(router.ledger.demands),
         "lsps": sum(router.headend.running(each) is not None for each in router.ledger.demands),
         "dropped": dict(router.out.dropped),
@@ -57,6 +52,7 @@ def _neighbours(router: "Router", _: Any) -> Rows:
             "direction": "both" if not known.link.directed else "out" if known.link.src == router.name else "in",
             "capacity": known.link.capacity,
             "booked": router.signalling.books[index].booked,
+            "reserve": router.signalling.books[index].reserve,
             "delay": known.link.delay,
         }
         for index, known in router.ledger.links.items()
@@ -85,16 +81,22 @@ def _lsps(router: "Router", request: Any) -> Rows:
     topology, rows = router.epochs.topology, []
     reasons = refusals(topology.net, demands) if topology else [None] * len(demands)
     for demand, reason in zip(demands, reasons, strict=True):
-        hop, path = router.headend.running(demand.id), [router.name]
-        for link in (topology.links.get(index) for index in hop.links) if hop and topology else ():
-            path += [link.link.dst if link.link.src == path[-1] else link.link.src] if link else ["?"]
+        hop = router.headend.running(demand.id)
         state = "up" if hop else "booking" if demand.id in router.headend.keys else "waiting" if demand.rate else "idle"
         rows.append(
             {"demand": demand.id, "dst": demand.dst, "state": state, "rate": hop.rate if hop else 0}
-            | {"wanted": demand.rate, "path": path if hop else [], "links": list(hop.links) if hop else []}
+            | {"wanted": demand.rate, "path": _path(router, hop), "links": list(hop.links) if hop else []}
             | {"label": hop.out_label if hop else None, "reason": reason if state == "waiting" else None}
+            | ({"backup": _path(router, router.headend.backup(demand.id))} if demand.protect else {})
         )
     return rows
+
+
+def _path(router: "Router", hop: Hop | None) -> list[str]:
+    topology, path = router.epochs.topology, [router.name] if hop else []
+    for known in (topology.links.get(index) for index in hop.links) if hop and topology else ():
+        path.append("?" if not known else known.link.dst if known.link.src == path[-1] else known.link.src)
+    return path
 
 
 def _labels(router: "Router", label: Any) -> Rows:
@@ -107,7 +109,7 @@ def _labels(router: "Router", label: Any) -> Rows:
         return (
             {"in_label": hop.label, "action": action, "out_label": hop.out_label}
             | {"via": None if link is None else router.signalling.far[link], "link": link}
-            | {"demand": request, "ingress": ingress, "rate": hop.rate}
+            | {"demand": request, "ingress": ingress, "rate": hop.rate, "backup": bool(hop.terms and hop.terms.risks)}
             | {"state": state if link is None or _link_state(router, link) == "up" else _link_state(router, link)}
         )
 

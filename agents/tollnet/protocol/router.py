@@ -6,15 +6,17 @@ from typing import Any
 from tollnet.model.errors import NoAnswer
 from tollnet.protocol import messages as m
 from tollnet.protocol import wire
+from tollnet.protocol.book import Book
 from tollnet.protocol.commands import Commands
 from tollnet.protocol.effects import Effect, Outbox
 from tollnet.protocol.epochs import Epochs, Topology, merged_links
-from tollnet.protocol.headend import HeadEnd
 from tollnet.protocol.ledger import Keep, Ledger
 from tollnet.protocol.membership import Membership
 from tollnet.protocol.passes import Pass, Prices, proof
+from tollnet.protocol.protection import ProtectingHeadEnd
 from tollnet.protocol.queries import answer
 from tollnet.protocol.shapes import Malformed
+from tollnet.protocol.shared_book import SharedBook
 from tollnet.protocol.signalling import Signalling
 from tollnet.protocol.site import Site, Timing
 from tollnet.protocol.summing import Summing
@@ -40,7 +42,7 @@ class Router:
         self.membership = Membership(site, timing, self.out, incarnation)
         self.epochs = Epochs(site, options, timing, self.out, self.membership)
         self.signalling = Signalling(self.name, site.links, timing, self.out, incarnation)
-        self.headend = HeadEnd(self.signalling, self.out, incarnation)
+        self.headend = ProtectingHeadEnd(self.signalling, self.out, incarnation)
         self.commands = Commands(self.ledger, self.headend, self.out, self._links_changed)
         self.routes: dict[str, int] = {}
         """By destination: the link to leave by."""
@@ -181,6 +183,7 @@ class Router:
         members = topology.members
         self.out.log("epoch", epoch=topology.epoch.id, root=members[0], routers=len(members), arcs=topology.net.arcs)
         self.signalling.open(topology.epoch.id, topology.epoch.members)
+        self.signalling.use_books(SharedBook if topology.epoch.options.method in m.ONE_BY_ONE else Book)
         self.signalling.set_links(self.ledger.links.values())
         self.summing, self.woken = Summing(self.name, topology, self.timing, self.out, self.early), (0, 0)
         self._begin(topology, self.summing, now)
@@ -234,9 +237,10 @@ class Router:
             )
         running = {request: self.headend.running(request) for request in work.demands}
         lsps = {request: (hop.rate, hop.links) for request, hop in running.items() if hop}
+        backups = {request: hop.links for request in lsps if (hop := self.headend.backup(request))}
         demands = tuple(work.demands.values())
         self.outcome = m.Outcome(
-            summing.epoch, summing.round, self.site.node, demands, lsps, dict(self.routes), summary
+            summing.epoch, summing.round, self.site.node, demands, lsps, backups, dict(self.routes), summary
         )
         self.out.publish(wire.OUTCOME, self.outcome)
         self.out.log("settled", round=summing.round, requests=len(demands), lsps=len(lsps))

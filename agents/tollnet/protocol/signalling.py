@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from tollnet.protocol.book import Book
 from tollnet.protocol.channel import LABELS, PATHS, Channel
 from tollnet.protocol.effects import Outbox
-from tollnet.protocol.messages import Batch, KnownLink, LspKey
+from tollnet.protocol.messages import Batch, KnownLink, LspKey, Terms
 from tollnet.protocol.shapes import Malformed
 from tollnet.protocol.site import Timing
 
@@ -23,6 +23,7 @@ class Hop:
     """From here on; none at the egress."""
     label: int | None
     """The label that packets arrive with; none at the ingress."""
+    terms: Terms | None = None
     attempt: int = 0
     """Not 0 while the next link is booked. A label from downstream counts only for the attempt that it answers."""
     out_label: int | None = None
@@ -36,7 +37,7 @@ class Signalling:
     def __init__(self, name: str, links: Iterable[KnownLink], timing: Timing, out: Outbox, incarnation: int) -> None:
         self.name, self.out, self.attempts = name, out, incarnation
         self.far = {k.index: k.link.dst if k.link.src == name else k.link.src for k in links}
-        self.books = {index: Book() for index in self.far}
+        self.books: dict[int, Book] = {index: Book() for index in self.far}
         self.waiting: dict[int, dict[LspKey, None]] = {index: {} for index in self.far}
         self.channels = {peer: Channel(peer, timing, out) for peer in self.far.values()}
         self.peers: set[str] = set()
@@ -55,6 +56,15 @@ class Signalling:
             for key in [] if peer in self.peers else channel.forget():
                 self._follow(key, peer)
 
+    def use_books(self, kind: type[Book]) -> None:
+        """With another policy, every LSP here has to be booked anew. `set_links` comes next."""
+        for link in [link for link, book in self.books.items() if type(book) is not kind]:
+            booked = [key for key, hop in self.hops.items() if hop.attempt and hop.links[0] == link]
+            for key in booked:
+                self._unbook(key, self.hops[key])
+                self.waiting[link][key] = None
+            self.books[link] = kind()
+
     def set_links(self, links: Iterable[KnownLink]) -> None:
         """Fit each book to its link as it now is. What no longer fits waits here until its ingress moves it."""
         for known in links:
@@ -70,9 +80,27 @@ class Signalling:
                 self._advance(key)
             self._admit_waiting(index)
 
-    def originate(self, key: LspKey, rate: float, links: tuple[int, ...]) -> None:
-        self.hops[key] = Hop(None, rate, links, None)
+    def originate(self, key: LspKey, rate: float, links: tuple[int, ...], terms: Terms | None = None) -> None:
+        self.hops[key] = Hop(None, rate, links, None, terms)
         self._advance(key)
+
+    def promote(self, key: LspKey, terms: Terms | None) -> None:
+        """A backup becomes the primary, and keeps its labels."""
+        hop = self.hops[key]
+        hop.terms = terms
+        if hop.attempt and self.books[hop.links[0]].switch(key):
+            self._ask_onward(key, hop)
+        elif hop.attempt:
+            self._unbook(key, hop)
+        self._advance(key)
+
+    def preempt(self, key: LspKey) -> None:
+        """Take an LSP out of the book. It waits here for room, or for its ingress to release it."""
+        hop = self.hops[key]
+        self.out.log("preempted", link=hop.links[0], lsps=1)
+        self._unbook(key, hop)
+        self.waiting[hop.links[0]][key] = None
+        self._advance(key, may_book=False)
 
     def release(self, key: LspKey) -> None:
         hop = self.hops.pop(key)
@@ -91,6 +119,8 @@ class Signalling:
             raise Malformed("signalling from a router that is no neighbour")
         if any(path and (path[1] <= 0 or (path[2] and path[2][0] not in self.far)) for _, path in batch.paths):
             raise Malformed("an LSP without a rate, or over a link that is not here")
+        if any(path and path[3] and not 0 <= path[3].mean <= path[1] for _, path in batch.paths):
+            raise Malformed("an LSP whose mean is not within its rate")
         if batch.epoch != channel.epoch or sender not in self.peers:
             self.out.drop("stale", sender, "signalling of another epoch")
             return
@@ -113,21 +143,23 @@ class Signalling:
         self.activity += 1
         asked, hop = self.channels[peer].theirs[PATHS].get(key), self.hops.get(key)
         if hop is None and asked is not None and key[0] != self.name:
-            self.hops[key] = Hop(peer, asked[1], asked[2], self._new_label(key))
+            self.hops[key] = Hop(peer, asked[1], asked[2], self._new_label(key), asked[3])
         elif hop is not None and hop.upstream == peer and asked is None:
             self.release(key)
+        elif hop is not None and hop.upstream == peer and asked is not None and asked[3] != hop.terms:
+            self.promote(key, asked[3])
         self._advance(key)
 
-    def _advance(self, key: LspKey) -> None:
+    def _advance(self, key: LspKey, may_book: bool = True) -> None:
         if (hop := self.hops.get(key)) is None:
             return
         was_up = hop.up
         if hop.links:
             link = hop.links[0]
-            if not hop.attempt and self.books[link].grant(key, hop.rate):
+            if not hop.attempt and may_book and self.books[link].grant(key, hop.rate, hop.terms):
                 hop.attempt = self.attempts = self.attempts + 1
                 self.waiting[link].pop(key, None)
-                self._put(self.far[link], PATHS, key, (hop.attempt, hop.rate, hop.links[1:]))
+                self._ask_onward(key, hop)
             elif not hop.attempt:
                 self.waiting[link][key] = None
             answer = self.channels[self.far[link]].theirs[LABELS].get(key)
@@ -137,6 +169,9 @@ class Signalling:
             self._put(hop.upstream, LABELS, key, (asked[0], hop.label) if asked and hop.up else None)
         elif hop.up != was_up:
             self.on_ingress(key, hop.up)
+
+    def _ask_onward(self, key: LspKey, hop: Hop) -> None:
+        self._put(self.far[hop.links[0]], PATHS, key, (hop.attempt, hop.rate, hop.links[1:], hop.terms))
 
     def _unbook(self, key: LspKey, hop: Hop) -> None:
         self.books[hop.links[0]].release(key)

@@ -5,8 +5,9 @@ from typing import Any
 
 from tollnet.model import units
 from tollnet.model.errors import InputError, NoAnswer, unknown
+from tollnet.model.honoured import LIVE_IGNORES, warn_ignored
 from tollnet.model.parse import parse_demand
-from tollnet.model.scenario import plain
+from tollnet.model.scenario import Scenario, plain
 from tollnet.protocol.messages import Command
 from tollnet.runtime.asking import ANSWER_SECONDS, Line
 
@@ -54,6 +55,10 @@ class Console:
             self.line.known(end)
         if "id" in request and (holder := await self._holder(demand.id)):
             raise InputError("request", f"the id {demand.id!r} is in use at {holder!r}")
+        if demand.average is not None and demand.average > demand.rate * units.SLACK:
+            raise InputError("request", f"its mean ({demand.average:g}) is above its rate ({demand.rate:g})")
+        method = (await self.line.ask(demand.src, "standing"))["method"]
+        warn_ignored(Scenario("", (), (), (demand,)), method, LIVE_IGNORES.get(method, ()))
         about = {"request": plain(demand), "timeout": waits}
         return await self._command(demand.src, "add", about, demand.id) or plain(demand)
 
@@ -66,9 +71,8 @@ class Console:
         if holder := await self._holder(request):
             return holder
         down = len(self.line.roster) - len(self.line.collector.alive())
-        raise InputError(
-            self.line.network, unknown("request", request, ()) + " among the routers that are up" * (down > 0)
-        )
+        where = " among the routers that are up" if down > 0 else ""
+        raise InputError(self.line.network, unknown("request", request, ()) + where)
 
     async def _found(self) -> None:
         if not self.line.roster:

@@ -4,16 +4,22 @@ import contextlib
 import os
 import threading
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
+from tollnet.admission.best_effort import best_effort_of
+from tollnet.admission.books import Advertised, ArcBook
+from tollnet.admission.ingress import Ingress
+from tollnet.admission.ws import costs_of
 from tollnet.model.errors import warn
 from tollnet.model.network import Network
 from tollnet.model.parse import parse_scenario
 from tollnet.model.rounds import alone
 from tollnet.placement.outcome import refusals
 from tollnet.placement.planner import Start, plan
+from tollnet.protocol.messages import ONE_BY_ONE
 from tollnet.trees.forest import install_waves
 from tollnet.trees.program import grow
 
@@ -29,7 +35,13 @@ def warm_up(method: str, trees: str) -> None:
     net, demands = Network.of(scenario), scenario.demands
     with _compiling_alone():
         refusals(net, demands)
-        if method != "none":
+        if method in ONE_BY_ONE:
+            book, ingress = ArcBook(10.0), Ingress(net, costs_of(net, best_effort_of(net)))
+            book.admit_primary(0, 1.0, 1.0)
+            book.admit_backup(1, 1.0, 1.0, ["risk"])
+            for protect in {False, method == "pier"}:
+                ingress.route(replace(demands[0], protect=protect), Advertised(*np.zeros((4, net.arcs))))
+        elif method != "none":
             placed = plan(net, demands, method)
             plan(net, demands, method, start=Start(np.ones(net.arcs), {"0": (7.0, (placed.paths or [()])[0])}))
         if trees != "none":

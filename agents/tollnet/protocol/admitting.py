@@ -1,0 +1,140 @@
+"""A pass under WS-OPT or PI-ER: owners advertise their residuals, and each ingress routes one request on them.
+
+All ingresses route on the same figures, so their requests race, and the owners' books decide. A loser tries again
+on fresh figures. If all lose, each to another, the first ingress goes alone.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from tollnet.admission.best_effort import best_effort_of
+from tollnet.admission.books import Advertised
+from tollnet.admission.ingress import Ingress, Route
+from tollnet.admission.risks import risk_names
+from tollnet.admission.ws import costs_of
+from tollnet.model.network import Network
+from tollnet.model.rounds import Program, Share
+from tollnet.model.scenario import Demand
+from tollnet.model.units import SLACK
+from tollnet.placement.party import Progress
+from tollnet.protocol.messages import Terms
+from tollnet.protocol.protection import ProtectingHeadEnd
+from tollnet.protocol.shared_book import SharedBook
+from tollnet.protocol.signalling import Hop
+
+
+class Admitting:
+    def __init__(self, net: Network, policy: str, headend: ProtectingHeadEnd, stands: Callable[[Demand], bool]) -> None:
+        """`stands` says whether a request has not been removed since the pass began."""
+        self.net, self.protects, self.headend, self.stands = net, policy == "pier", headend, stands
+        self.name, self.risks, best_effort = headend.signalling.name, risk_names(net), best_effort_of(net)
+        self.ingress = Ingress(net, costs_of(net, best_effort))
+        self.books = {
+            net.arc_of[link, self.name]: book
+            for link, book in headend.signalling.books.items()
+            if (link, self.name) in net.arc_of and isinstance(book, SharedBook)
+        }
+        for arc, book in self.books.items():
+            book.exact.resize(book.capacity, best_effort.ceiling[arc])
+
+    def program(self, demands: Mapping[str, Demand], progress: Progress) -> Program[None]:
+        yield from self._clear_up(demands)
+        me, alone, given_up = self.net.index[self.name], False, set[str]()
+        while True:
+            seen = yield from self._advertise(demands, progress)
+            demand, route = next(self._candidates(demands, seen, given_up), (None, None))
+            (first,) = (yield Share(peaks=np.array([self.net.size - me if demand else 0.0], float))).peaks.tolist()
+            if not first:
+                return
+            tries = demand and route and self.stands(demand) and (not alone or first == self.net.size - me)
+            if tries and demand and route:
+                self._ask(demand, route)
+            yield from self.headend.quiet()
+            won = bool(tries and demand and route and self._keep(demand, route))
+            if tries and demand and alone and not won:
+                given_up.add(demand.id)
+            yield from self.headend.quiet()
+            (winners,) = (yield Share(np.array([float(won)]))).sums.tolist()
+            alone = not winners
+
+    def _clear_up(self, demands: Mapping[str, Demand]) -> Program[None]:
+        """Release what no longer works, once every switch-over has run its course."""
+        headend = self.headend
+        yield from headend.quiet()
+        for request in list(headend.keys):
+            demand = demands.get(request)
+            if not (demand and self.protects and self._serves(demand, headend.backup(request))):
+                headend.drop_backup(request)
+            if not (demand and (self._serves(demand, headend.running(request)) or headend.fail_over(request))):
+                headend.withdraw(request)
+        yield from headend.quiet()
+        for book in self.books.values():
+            while key := book.unsafe_backup():
+                headend.signalling.preempt(key)
+        yield from headend.quiet()
+        for request in headend.pending():
+            headend.withdraw(request)
+        for request in [request for request in headend.backups if not headend.backup(request)]:
+            headend.drop_backup(request)
+        yield from headend.quiet()
+
+    def _serves(self, demand: Demand, hop: Hop | None) -> bool:
+        arcs = self.net.walk(self.name, hop.links) if hop and hop.rate == demand.rate else None
+        limit = np.inf if demand.max_delay is None else demand.max_delay * SLACK
+        return bool(arcs) and sum(self.net.delay[arc] for arc in arcs or ()) <= limit
+
+    def _advertise(self, demands: Mapping[str, Demand], progress: Progress) -> Program[Advertised]:
+        figures = np.zeros((len(Advertised._fields), self.net.arcs))
+        for arc, book in self.books.items():
+            figures[:, arc] = book.exact.advertised
+        worth = sum(d.priority * d.rate for d in demands.values() if self.headend.running(d.id))
+        sums = (yield Share(np.append(figures, worth))).sums
+        progress.round, progress.phase, progress.objective = progress.round + 1, "admit", float(sums[-1])
+        return Advertised(*sums[:-1].reshape(figures.shape).copy())
+
+    def _candidates(
+        self, demands: Mapping[str, Demand], seen: Advertised, given_up: set[str]
+    ) -> Iterator[tuple[Demand, Route]]:
+        """First the LSPs that lack a backup, then the requests that wait, in the order of their arrival."""
+        headend = self.headend
+        for demand in sorted(demands.values(), key=lambda demand: demand.id not in headend.keys):
+            protect, hop = demand.protect and self.protects, headend.running(demand.id)
+            if not demand.rate or demand.id in given_up or not self.stands(demand):
+                continue
+            if demand.id not in headend.keys:
+                route = self.ingress.route(replace(demand, protect=protect), seen)
+            elif hop and protect and demand.id not in headend.backups:
+                route = self._backup_for(demand, hop, seen)
+            else:
+                continue
+            if route.reason is None:
+                yield demand, route
+            else:  # within a pass the room only shrinks
+                given_up.add(demand.id)
+
+    def _backup_for(self, demand: Demand, hop: Hop, seen: Advertised) -> Route:
+        """For a primary that stays where it is. Only the reserve that its own failure could claim is in the way."""
+        own = {risk for arc in self.net.walk(self.name, hop.links) or () for risk in self.risks[arc]}
+        exposed = [np.array([risk in risks for risks in self.risks]) for risk in own]
+        rivals = max((seen.protected[arcs].sum() for arcs in exposed), default=0.0)
+        view = seen._replace(backup=np.minimum(seen.backup, rivals))
+        found = self.ingress.route(replace(demand, protect=False, average=0.0), view, ~np.any(exposed, axis=0))
+        return Route(found.reason if own else "unreachable", [], found.primary, tuple(sorted(own)))
+
+    def _ask(self, demand: Demand, route: Route) -> None:
+        mean = demand.rate if demand.average is None else min(demand.average, demand.rate)
+        for arcs, risks in ((route.primary, ()), (route.backup, route.risks)):
+            if arcs:
+                lsp = demand.rate, tuple(self.net.link[arcs].tolist())
+                self.headend.ask(demand.id, lsp, Terms(mean, bool(route.backup), risks))
+
+    def _keep(self, demand: Demand, route: Route) -> bool:
+        """Whether all that was asked for is up. If not, none of it is kept."""
+        if self.headend.running(demand.id) and (not route.backup or self.headend.backup(demand.id)):
+            return True
+        if route.primary:
+            self.headend.withdraw(demand.id)
+        self.headend.drop_backup(demand.id)
+        return False
