@@ -11,7 +11,10 @@ def network(model, routers, sites, seed, *, links=None, classes=2, destinations=
     scenario = tollnet.generate_topology(model, routers, links=links, capacity=1e9, cost=cost, seed=seed)
     rng, names, demands = random.Random(seed), [node.id for node in scenario.nodes], []
     for destination in rng.sample(names, destinations):
-        for site in rng.sample([name for name in names if name != destination], sites // destinations):
+        others, count = [name for name in names if name != destination], sites // destinations
+        for site in rng.sample(
+            others * -(-count // len(others)), count
+        ):  # a site sends again only if there are too few
             amounts = [float(rng.randint(50, 400)) for _ in range(classes)]
             if rates == "heavy-tailed":
                 amounts = [1.0 + int(rng.lognormvariate(4, 1.2)) for _ in range(classes)]

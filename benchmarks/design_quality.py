@@ -1,6 +1,6 @@
 """How far `search` and `best` stay above the exact optimum, on the shipped scenarios and on networks of many kinds.
 
-Where the MILP proves nothing in time, its lower bound stands in for the optimum, which overstates the distance.
+Where the MILP proves nothing in time, the optimum lies between its design and its lower bound, and both are given.
 An argument sets the number of seeds for each kind.
 """
 
@@ -11,7 +11,7 @@ from design_networks import network, print_head, print_row, with_links
 
 import tollnet
 
-TIME_LIMIT = 20
+TIME_LIMIT = 60
 
 
 def tight(scenario):
@@ -30,6 +30,7 @@ KINDS = {
     "Waxman, 60 routers, 30 sites": lambda seed: network("waxman", 60, 30, seed),
     "grid, 36, 18, 4 classes": lambda seed: network("grid", 36, 18, seed, classes=4),
     "power law, 100, 40, 3 classes, costs 1–100": lambda seed: network("power-law", 100, 40, seed, classes=3, cost=1),
+    "Waxman, 500, 20, one class a site": lambda seed: network("waxman", 500, 20, seed, rates="one-class"),
     "Waxman, 200, 10, 3 classes": lambda seed: network("waxman", 200, 10, seed, classes=3),
     "uniform, 40, 25, heavy-tailed rates": lambda seed: network("uniform", 40, 25, seed, rates="heavy-tailed"),
     "Waxman, 40, 24, one class a site": lambda seed: network("waxman", 40, 24, seed, classes=3, rates="one-class"),
@@ -40,26 +41,35 @@ KINDS = {
 }
 
 
+def cost(scenario, method):
+    try:
+        return tollnet.design(scenario, method)["design"]["cost"]
+    except tollnet.NoAnswer:
+        return float("inf")
+
+
 def report(name, scenarios):
     rows = []
     for scenario in scenarios:
         exact = tollnet.design(scenario, "milp", time_limit=TIME_LIMIT)["design"]
-        gaps = []
-        for method in ("search", "best"):
-            try:
-                gaps.append(tollnet.design(scenario, method)["design"]["cost"] / exact["milp_bound"] - 1)
-            except tollnet.NoAnswer:
-                gaps.append(float("inf"))
-        rows.append((exact["proved"], exact["cost"] / exact["bound"] - 1, *gaps))
-    proved, *gaps = zip(*rows, strict=True)
-    print_row(name, f"{sum(proved)} of {len(rows)}", *(f"{max(column):.2%}" for column in gaps))
+        search, best, tree = cost(scenario, "search"), cost(scenario, "best"), exact["cost"]
+        rows.append((exact["proved"], tree / exact["bound"], search / tree, best / tree, best / exact["milp_bound"]))
+    proved, *ratios = zip(*rows, strict=True)
+    print_row(name, f"{sum(proved)} of {len(rows)}", *(f"{max(column) - 1:.2%}" for column in ratios))
 
 
 def main():
     warnings.simplefilter("ignore", tollnet.TollnetWarning)
     seeds = range(int(sys.argv[1]) if sys.argv[1:] else 3)
     print("The worst of each kind\n")
-    print_head("network", "proved", "tree above LP", "`search` above optimum", "`best` above optimum")
+    print_head(
+        "network",
+        "proved",
+        "`milp` above LP",
+        "`search` above `milp`",
+        "`best` above `milp`",
+        "`best` above the MILP's bound",
+    )
     for name in ("sharing-50", "sharing-100"):
         report(name, [name])
     for name, build in KINDS.items():

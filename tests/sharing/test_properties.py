@@ -72,6 +72,15 @@ def test_the_milp_equals_brute_force(random_problem, brute_force, cost, seeds, k
         assert score(problem, plant(problem, exact.hop)) == pytest.approx((0, least)), seed
 
 
+def test_rent_or_buy_is_proved_also_where_the_lp_bounds_next_to_nothing():
+    topology = tollnet.generate_topology("waxman", 16, capacity=1e6)
+    data = tollnet.generate_traffic(topology, "sharing", requests=9).to_dict()
+    for link in data["links"]:
+        link["cost_curve"] = [[500, 0]]
+    part = tollnet.design(data, "milp", time_limit=600)["design"]
+    assert part["proved"] and part["cost"] > 2 * part["bound"]
+
+
 @pytest.mark.parametrize("kind", KINDS, ids=str)
 def test_every_design_fits_and_every_bound_holds(random_problem, brute_force, cost, seeds, kind):
     for seed in seeds:

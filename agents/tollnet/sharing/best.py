@@ -12,7 +12,9 @@ from tollnet.sharing.problem import Problem
 from tollnet.sharing.search import descend
 
 LARGE = 400
-"""Past this many routers `best` is built to be quicker than the LP: it finds its own prices, and cools once."""
+"""Past this many routers `best` finds its own prices, which is quicker than the LP."""
+_BUSY = 250
+"""If more routers than this carry traffic in such a network, it also cools only once: its many gains average out."""
 _MOVES = 4_000_000
 _SWEEPS, _FEW_SWEEPS = 1500, 200
 _RUNS = 18
@@ -44,7 +46,7 @@ def best_hops(problem: Problem, bound: Bound, seed: int, effort: float = 1.0) ->
 
 def _plan(problem: Problem, carrying: int, effort: float) -> tuple[int, int]:
     """How often to cool, and in how many sweeps over the `carrying` routers."""
-    if problem.net.size > LARGE:
+    if problem.net.size > LARGE and carrying > _BUSY:
         runs = int(np.clip(effort**0.5, 1, _RUNS))
         return runs, int(effort * _FEW_SWEEPS / runs)
     sweeps = int(

@@ -99,12 +99,42 @@ class _Model:
         program.add_entries(covered[:, :, None], self.reserved[:, None, :])
         program.add_entries(covered[self.arc], self.used[:, None], -self.sites.amounts[self.site] / unit)
         # Where a later unit is cheaper, a piece opens only once the one before it is full.
-        self.gates = arcs, before = np.nonzero(discounted(problem.costs, problem.most)[:, None] & (room[:, 1:] > 0))
-        self.opened = program.add_columns(np.zeros(len(arcs)), upper=1, integer=integer)
-        for piece, sign in ((before, 1.0), (before + 1, -1.0)):
-            rows = program.add_rows(np.zeros(len(arcs)))
-            program.add_entries(rows, self.reserved[arcs, piece], sign)
-            program.add_entries(rows, self.opened, -sign * room[arcs, piece])
+        # The first piece is always open, and the one after the last never.
+        self.gated = np.flatnonzero(discounted(problem.costs, problem.most))
+        room, reserved = room[self.gated], self.reserved[self.gated]
+        may_open = np.pad(room > 0, ((0, 0), (0, 1)))
+        first = np.arange(may_open.shape[1]) == 0
+        self.opened = program.add_columns(0.0, lower=first, upper=may_open, integer=integer)
+        for gate, sign in ((self.opened[:, 1:], 1.0), (self.opened[:, :-1], -1.0)):
+            rows = program.add_rows(np.zeros(room.shape))
+            program.add_entries(rows, reserved, sign)
+            program.add_entries(rows, gate, -sign * room)
+        self._split(room, integer and len(self.arc) * room.shape[1] <= _MAX_RELAXED)
+
+    def _split(self, room: Floats, wanted: bool) -> None:
+        """A site on an arc with a discount counts towards the last open piece, and towards no piece that is not.
+
+        Whole numbers meet these rows anyway. Without them, fractions of a discount leave a bound of next to nothing.
+        """
+        problem, program, opened = self.problem, self.program, self.opened
+        self.divided = np.flatnonzero(np.isin(self.arc, self.gated) & wanted)
+        row = np.searchsorted(self.gated, self.arc[self.divided])
+        self.parts = program.add_columns(np.zeros((len(row), room.shape[1])), upper=1)
+        if not wanted:
+            return
+        whole = program.add_rows(np.zeros(len(row)), 0.0)
+        program.add_entries(whole, self.used[self.divided], -1.0)
+        program.add_entries(whole[:, None], self.parts)
+        is_last = program.add_rows(np.zeros(self.parts.shape))
+        for columns, sign in ((opened[row, :-1], 1.0), (opened[row, 1:], -1.0), (self.parts, -1.0)):
+            program.add_entries(is_last, columns, sign)
+        # By arc, piece and class: the reservation if that piece is the last open one, and else 0, covers the parts.
+        covered, ends = program.add_rows(np.zeros((*room.shape, problem.classes))), np.cumsum(room, axis=1)
+        terms = (self.reserved[self.gated], np.ones(1)), (opened[:, :-1], ends - room), (opened[:, 1:], -ends)
+        for columns, factor in terms:
+            program.add_entries(covered, columns[..., None], factor[..., None])
+        amounts = self.sites.amounts[self.site[self.divided]] / problem.rate_unit
+        program.add_entries(covered[row], self.parts[..., None], -amounts[:, None, :])
 
     def values_of(self, forest: Forest) -> Floats:
         problem, net, values = self.problem, self.problem.net, np.zeros(self.program.columns)
@@ -118,7 +148,10 @@ class _Model:
         values[self.used] = np.isin(self.site * net.arcs + self.arc, taken)
         filled = pieces(problem.costs, np.minimum(forest.load.max(axis=1), problem.most))
         values[self.reserved] = filled / problem.rate_unit
-        values[self.opened] = filled[:, 1:][self.gates] > 0
+        values[self.opened[:, 0]] = 1
+        values[self.opened[:, 1:-1]] = filled[self.gated, 1:] > 0
+        is_last = -np.diff(values[self.opened], axis=1)[np.searchsorted(self.gated, self.arc[self.divided])]
+        values[self.parts] = values[self.used[self.divided], None] * is_last
         return values
 
     def hops_of(self, values: Floats) -> Ints:
