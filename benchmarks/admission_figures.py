@@ -1,4 +1,4 @@
-"""Figures 4 and 5 of the paper on best-effort-friendly routing, on the stand-in network, and what sharing saves.
+"""Figures 4 and 5 of the paper on best-effort-friendly routing, on the stand-in network; what sharing saves; DTEP.
 
 With a folder as its argument, it also draws them there as figure-4/curves.svg and figure-5/curves.svg.
 """
@@ -23,11 +23,9 @@ def figures(folder):
     columns = []
     for number, (excess, knee) in FIGURES.items():
         out = folder and folder / f"figure-{number}"
-        points = tollnet.simulate(NETWORK, "pier", erlangs=40, excess=excess, best_effort=LOADS, out=out)["sweep"][
-            "points"
-        ]
+        result = tollnet.simulate(NETWORK, "pier", erlangs=40, excess=excess, best_effort=LOADS, out=out)
         columns.append(["well under 1%" if load <= knee else "rises" for load in LOADS])
-        columns.append([blocking(point) for point in points])
+        columns.append([blocking(point) for point in result["sweep"]["points"]])
     print("PI-ER at 40 E, 30,000 requests a point, with 95% intervals\n")
     print("| best effort, Mbit/s | Figure 4 | tollnet | Figure 5 | tollnet, `--excess 2` |\n|---|---|---|---|---|")
     for row in zip(LOADS, *columns, strict=True):
@@ -46,7 +44,20 @@ def sharing():
             print(f"| {erlangs} | {backups} | {blocking(part)} | {shares} | {part['mean_hops']:.2f} | {booked:.1%} |")
 
 
+def batches():
+    print("\nDTEP at 300 E, 8,000 requests. The grades are shares of those that were admitted.\n")
+    grades = ("optimal", "good", "satisfactory", "poor")
+    print(f"| policy | priority | refused | mean wait, s | 95% wait at most, s | {' | '.join(grades)} |")
+    print("|---" * 9 + "|")
+    for point in tollnet.simulate(NETWORK, "php,ld2", erlangs=300, requests=8000)["sweep"]["points"]:
+        for row in point["priorities"]:
+            waits = f"{row['mean_wait']:.1f} | {row['p95_wait']:.1f}"
+            shares = " | ".join(f"{row[grade]:.1%}" for grade in grades)
+            print(f"| {point['policy']} | {row['priority']} | {row['blocking']:.1%} | {waits} | {shares} |")
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", tollnet.TollnetWarning)
     figures(Path(sys.argv[1]) if len(sys.argv) > 1 else None)
     sharing()
+    batches()

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from networks import random_scenario
+from networks import case, random_scenario
+from tollnet.admission import batches
 from tollnet.admission.arrivals import draw_arrivals
 from tollnet.admission.batches import Batcher, ticks
 from tollnet.admission.best_effort import best_effort_of
@@ -15,6 +16,7 @@ from tollnet.admission.books import ArcBook
 from tollnet.admission.one_by_one import Simulator
 from tollnet.admission.study import Study
 from tollnet.model.network import Network
+from tollnet.model.scenario import Demand
 
 
 def _network(seed):
@@ -83,6 +85,17 @@ def test_batches_never_overbook_and_leave_nothing(policy):
     assert not np.any(batcher.books.advertised)
 
 
+def test_ld2_is_asked_only_for_levels_that_could_fit(monkeypatch):
+    net, asked, plan = Network.of(case("single-link")), [], batches.plan
+    monkeypatch.setattr(batches, "plan", lambda net, demands, seed: asked.append(demands) or plan(net, demands))
+    batcher = Batcher(net, Study("ld2", routers=net.names))
+    for number, levels in enumerate([(4.0, 8.0, 16.0), (3.0, 6.0)]):
+        batcher.join(batches.Caller(number, 0.0, 9.0, Demand(str(number), *net.names, levels[-1], levels=levels)))
+        batcher.place(0.0)
+    assert [[demand.rates for demand in demands] for demands in asked] == [[(4, 8)]]
+    assert batcher.share[:2].tolist() == [0.5, 0]
+
+
 def test_an_owner_admits_exactly_what_fits():
     rng, book, held = random.Random(0), ArcBook(10, ceiling=4), {}
 
@@ -114,7 +127,7 @@ def test_an_owner_takes_repeats_a_switch_and_a_new_capacity():
     assert book.admit_backup("a", 0.2, 0.1, ["link 0"]) and book.admit_backup("b", 0.2, 0.2, ["link 1"])
     assert not book.admit_backup("c", 0.01, 0.01, ["link 1"])
     assert book.switch("a") and book.switch("a") and not book.switch("b") and not book.switch("c")
-    assert book.advertised == pytest.approx((0.3, 0.15, 0.1, 0.2))
+    assert book.advertised == pytest.approx((0.3, 0.15, 0.3, 0.2))
     book.resize(1000)
     assert book.switch("b")
     for lsp in "pabb":

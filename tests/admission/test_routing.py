@@ -22,6 +22,7 @@ from tollnet.admission.search import request_of
 from tollnet.admission.ws import costs_of
 from tollnet.model.network import Network
 from tollnet.model.scenario import Demand
+from tollnet.paths.labels import new_labels
 
 
 class Case:
@@ -292,7 +293,8 @@ def test_the_search_grows_when_a_frontier_is_large():
     for stage in range(30):
         here, middle, there = f"n{stage}", f"m{stage}", f"n{stage + 1}"
         links += [{"src": here, "dst": there, "delay": 1}, {"src": here, "dst": middle}, {"src": middle, "dst": there}]
-    _, ingress, seen = _idle(links)
-    room = len(ingress.desk.search.labels.cost)
+    net, ingress, seen = _idle(links)
+    room = 32
+    ingress.desk = ingress.desk._replace(search=ingress.desk.search._replace(labels=new_labels(net.size, room)))
     assert len(ingress.route(Demand("", "n0", "n30", 1, max_delay=10, max_hops=55), seen).primary) == 50
     assert len(ingress.desk.search.labels.cost) > room

@@ -16,8 +16,9 @@ from tollnet.model.network import Floats, Network
 from tollnet.model.scenario import Demand, tidy
 from tollnet.model.units import SLACK
 from tollnet.placement.outcome import Placement, refusals
-from tollnet.placement.php import place_php
+from tollnet.placement.php import fill, nothing_placed, place_php
 from tollnet.placement.planner import plan
+from tollnet.placement.requests import Requests
 
 CAUSES = ("unreachable", "delay", "timeout")
 TIMED_OUT, ADMITTED = 2, 3
@@ -101,11 +102,29 @@ class Batcher:
         # A hair more than the difference, so that 0.2 fits what 0.1 leaves of 0.3; less than the slack is nothing.
         left = self.net.capacity * (1 + (SLACK - 1) / 1000) - self.books.advertised.active
         net = replace(self.net, capacity=np.where(left > self.net.capacity * (SLACK - 1), left, 0.0))
-        return place_php(net, demands) if self.study.policy == "php" else plan(net, demands, seed=self.study.seed)
+        if self.study.policy == "php":
+            return place_php(net, demands)
+        demands = _within_reach(net, demands)
+        if not any(demand.rate for demand in demands):
+            return nothing_placed(len(demands))
+        return plan(net, demands, seed=self.study.seed)
 
     def _book(self, rate: float, path: tuple[int, ...], sign: float) -> None:
         for arc in path:
             book_primary(self.books, arc, rate, rate, False, sign)
+
+
+def _within_reach(net: Network, demands: list[Demand]) -> list[Demand]:
+    """The requests without the levels that would not fit even alone.
+
+    No placement is lost. But LD2's bound counts on splitting them, and would leave a gap that no round can close.
+    """
+    count = len(demands)
+    alone = fill(net, Requests.of(net, demands), nothing_placed(count), np.arange(count), net.delay, booking=False)
+    return [
+        replace(demand, rate=most, levels=tuple(level for level in demand.rates if level <= most))
+        for demand, most in zip(demands, alone.rates, strict=True)
+    ]
 
 
 def ticks(batcher: Batcher) -> Iterator[int]:

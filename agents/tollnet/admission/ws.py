@@ -8,12 +8,13 @@ from tollnet.admission.best_effort import BestEffort
 from tollnet.admission.books import Advertised, fits
 from tollnet.admission.inlining import inlined
 from tollnet.admission.search import Request
-from tollnet.model.network import Flags, Floats, Network
+from tollnet.model.network import Flags, Floats, Ints, Network
 
 
 class Costs(NamedTuple):
     """What an ingress knows of the arcs besides their advertised figures."""
 
+    dst: Ints
     capacity: Floats
     spare: Floats
     factor: Floats
@@ -34,14 +35,18 @@ def costs_of(
     meets (28) for the G/G/1 bound too, and takes the place of (38).
     """
     if best_effort is None:
-        return Costs(net.capacity, net.capacity, np.zeros(net.arcs), np.full(net.arcs, np.inf), False, 1.0, 0.0)
+        unlimited = np.full(net.arcs, np.inf)
+        return Costs(net.dst, net.capacity, net.capacity, np.zeros(net.arcs), unlimited, False, 1.0, 0.0)
     _, spare, _, factor, ceiling, limit = best_effort
-    return Costs(net.capacity, spare, factor, ceiling, base == "bandwidth", float(quantum), delta / limit)
+    return Costs(net.dst, net.capacity, spare, factor, ceiling, base == "bandwidth", float(quantum), delta / limit)
 
 
 @inlined
 def weigh_primary(costs: Costs, seen: Advertised, request: Request, allowed: Flags, weight: Floats) -> None:
-    """Fill `weight` with (46), which for a protected request is (55); infinite where a residual is too small."""
+    """Fill `weight` with (46), which for a protected request is (55); infinite where a residual is too small.
+
+    The last hop's base cost is left out. Every path pays it once, and without it a search ends a hop sooner.
+    """
     base = request.rate if (costs.by_bandwidth or request.protect) and request.rate > 0 else 1.0
     # Every path's base cost is a multiple of `base`, so that is the quantum where it is the smaller.
     scale = costs.weight * min(costs.quantum, base) * request.mean
@@ -52,4 +57,5 @@ def weigh_primary(costs: Costs, seen: Advertised, request: Request, allowed: Fla
         room = fits(seen.active[arc] + seen.backup[arc], request.rate, costs.capacity[arc]) & allowed[arc]
         room &= fits(seen.mean[arc], request.mean, costs.ceiling[arc]) & ((factor == 0) | (spare > request.mean))
         added = scale * factor / (spare * (spare - request.mean))
-        weight[arc] = base + (added if factor else 0.0) if room else np.inf
+        own = 0.0 if costs.dst[arc] == request.dst else base
+        weight[arc] = own + (added if factor else 0.0) if room else np.inf

@@ -36,7 +36,7 @@ def admission_tables(name: str, points: list[dict[str, Any]]) -> dict[str, list[
         if part := point.get("best_effort"):
             delays = {f"{key} delay, ms": _rounded(part[f"{key}_delay"]) for key in ("mean", "max")}
             shares = {"a link over its limit": _percent(part["over_limit"]), "starved": _percent(part["starved"])}
-            add("Best effort", point, {**delays, **shares})
+            add("Best effort (delays count while no link is starved)", point, {**delays, **shares})
         if part := point.get("backup"):
             names = {"overhead": "overhead", "dedicated_overhead": "if dedicated", "saving": "saved by sharing"}
             unproved = {"unproved pairs": part["unproved"]} if part["unproved"] else {}
