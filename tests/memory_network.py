@@ -25,7 +25,8 @@ TICK = 0.02
 
 
 class MemoryNetwork:
-    def __init__(self, scenario, options=None, seed=0, timing=TIMING):
+    def __init__(self, scenario, options=None, seed=0, timing=TIMING, checked=True):
+        self.checked, self.routes_seen = checked, {}
         self.scenario, self.options, self.timing = scenario, options or m.Options(), timing
         self.rng, self.now, self.queue, self.order = random.Random(seed), 10.0, [], itertools.count()
         self.sites = {site.node.id: site for site in sites(scenario)}
@@ -175,9 +176,11 @@ class MemoryNetwork:
                 self.replies[effect.message.ticket] = wire.decode(wire.encode(effect.message))
             else:
                 self._publish(name, effect.channel, wire.encode(effect.message))
+        if not self.checked:
+            return
         self._check_books(self.routers[name])
-        if self.routers[name].routes != getattr(self.routers[name], "routes_seen", {}):
-            self.routers[name].routes_seen = dict(self.routers[name].routes)
+        if self.routers[name].routes != self.routes_seen.get(name):
+            self.routes_seen[name] = dict(self.routers[name].routes)
             self._check_loops(name)
 
     def _check_books(self, router):

@@ -8,7 +8,6 @@ import threading
 import warnings
 from collections.abc import Iterator
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -62,8 +61,6 @@ def build_app(wanted: str | None = None) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, callback=_top)
     rows = [(name, module, heading) for heading, group in COMMANDS.items() for name, module in group.items()]
     for name, module, heading in [row for row in rows if row[0] == wanted] or rows:
-        if not find_spec(f"tollnet.cli.{module}"):
-            continue
         command = getattr(import_module(f"tollnet.cli.{module}"), name)
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name, rich_help_panel=heading)
