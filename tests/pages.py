@@ -12,9 +12,9 @@ def find(page, name):
     page.press("#wanted", "Enter")
 
 
-def drawn_route(page):
-    """The indices of the links that the map draws as a path or a tree."""
-    return page.locator("#map .route").evaluate_all("lines => lines.map(line => Number(line.dataset.route))")
+def drawn_route(page, kind="route"):
+    """The indices of the links that the map draws as a path or a tree, or as a "backup"."""
+    return page.locator(f"#map .{kind}").evaluate_all("lines => lines.map(line => Number(line.dataset.route))")
 
 
 def cells(page, section):
@@ -30,6 +30,16 @@ def headline(page):
     """Place in result.json -> the text on the page."""
     tiles = page.locator("[data-figure]")
     return dict(tiles.evaluate_all("tiles => tiles.map(tile => [tile.dataset.figure, tile.textContent])"))
+
+
+def assert_headline(page, result):
+    figures = headline(page)
+    assert figures
+    for place, text in figures.items():
+        value = result
+        for key in place.split("."):
+            value = len(value) if key == "length" else value[int(key) if key.isdigit() else key]
+        assert number(text) == pytest.approx(value, rel=1e-5, abs=5e-5), place
 
 
 def click_link(page, index):

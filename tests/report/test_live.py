@@ -40,7 +40,7 @@ class Coordinator:
     async def changed(self):
         await self.event.wait()
 
-    async def link(self, a, b, *, up):
+    async def link(self, a, b, *, up, index):
         if a == "far":
             raise tollnet.NoAnswer("far does not answer")
         links = (replace(k, up=up) if {k.src, k.dst} == {a, b} else k for k in self.scenario.links)
@@ -190,6 +190,7 @@ def test_who_may_read_and_change(coordinator, headers, status):
         (b"\xff", 400, "JSON object"),
         ([], 400, "JSON object"),
         ({"src": "A"}, 400, "dst: expected text"),
+        (LINK | {"link": True}, 400, "link: expected the index"),
         ({"src": "A" * 70_000}, 413, "size"),
         ({"src": "far", "dst": "B"}, 503, "far does not answer"),
     ],

@@ -11,21 +11,11 @@ import pytest
 
 import tollnet
 from networks import case, random_scenario
-from pages import cells, click_link, drawn_route, expect, find, headline, number
+from pages import assert_headline, cells, click_link, drawn_route, expect, find, headline, number
 
 
 def stored(folder, name="result"):
     return json.loads((folder / f"{name}.json").read_text())
-
-
-def assert_headline(page, result):
-    figures = headline(page)
-    assert figures
-    for place, text in figures.items():
-        value = result
-        for key in place.split("."):
-            value = len(value) if key == "length" else value[int(key) if key.isdigit() else key]
-        assert number(text) == pytest.approx(value, rel=1e-5, abs=5e-5), place
 
 
 def test_the_numbers_equal_result_json(visit, abilene):

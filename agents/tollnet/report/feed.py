@@ -47,13 +47,14 @@ class Feed:
         watch, sent = self.watch, None
         while True:
             version, result, scenario = watch.version, watch.result, watch.scenario
-            rows, frames = list(watch.rows), list(watch.frames)
+            # Rounds can be lost on the way, so those at hand need not reach the end of a pass that has settled.
+            rows, frames = [] if watch.metrics().get("settled") else list(watch.rows), list(watch.frames)
             if source := result or scenario:
                 text, net = await self._pack(source)
                 if source is not sent:
                     yield f"event: result\ndata: {text}\n\n"
                     sent = source
-                if rows and not (result and result.convergence[-1:] == rows[-1:]):
+                if rows and not (result and rows[-1] in result.convergence):
                     rounds = rounds_data(rows, _on_arcs_of(net, frames, scenario), net.arcs)
                     yield f"event: rounds\ndata: {as_json(rounds)}\n\n"
             await asyncio.sleep(PAUSE)

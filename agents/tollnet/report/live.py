@@ -36,7 +36,7 @@ _LOG.addFilter(lambda record: not (record.exc_info and isinstance(record.exc_inf
 class Operator(Protocol):
     """What the page needs of the `Console`. Each raises InputError or NoAnswer."""
 
-    async def link(self, a: str, b: str, /, *, up: bool) -> object: ...
+    async def link(self, a: str, b: str, /, *, up: bool, index: int | None) -> object: ...
     async def add_request(self, request: dict[str, Any], /) -> object: ...
     async def remove_request(self, request_id: str, /) -> object: ...
 
@@ -102,9 +102,14 @@ def _add_reading(app: web.Application, watch: Watched) -> None:
 
 
 def _add_changes(app: web.Application, console: Operator) -> None:
+    def link(body: dict[str, Any], up: bool) -> Awaitable[object]:
+        if (index := body.get("link")) is not None and type(index) is not int:
+            raise InputError("link", f"expected the index of a link, found {units.describe(index)}")
+        return console.link(_name(body, "src"), _name(body, "dst"), up=up, index=index)
+
     changes: dict[str, Callable[[dict[str, Any]], Awaitable[object]]] = {
-        "/link/down": lambda body: console.link(_name(body, "src"), _name(body, "dst"), up=False),
-        "/link/up": lambda body: console.link(_name(body, "src"), _name(body, "dst"), up=True),
+        "/link/down": lambda body: link(body, False),
+        "/link/up": lambda body: link(body, True),
         "/request/add": console.add_request,
         "/request/remove": lambda body: console.remove_request(_name(body, "id")),
     }

@@ -117,6 +117,9 @@ def _placement(result: Result, net: Network) -> Data:
         used = np.array([arc for path in paths for arc in path], np.int64)
         load = np.bincount(used, np.repeat(np.array(rates, np.float64), list(map(len, paths)) or 0), net.arcs)
         data |= {"lsps": list(zip(rates, paths, reasons, strict=True)), "load": _by_arc(load.astype(np.float64))}
+        data["backups"] = {
+            k: _arcs(net, e["backup"]) if e["backup"] else [] for k, e in enumerate(lsps) if "backup" in e
+        }
     return data
 
 

@@ -26,12 +26,10 @@ async function change(path, body, done) {
 
 actions.link = (index) => {
   const link = data.links[index];
-  const ends = [link.src, link.dst];
   if (link.up && !link.arcs.length) return null; // it is a router that is down
-  const between = data.links.filter((other) => ends.includes(other.src) && ends.includes(other.dst)).length;
   const way = link.up ? "down" : "up";
-  const act = () => change(`link/${way}`, { src: link.src.name, dst: link.dst.name }, `${linkName(link)} is ${way}.`);
-  return button(`${link.up ? "Take" : "Bring"} ${between > 1 ? `all ${between} ` : ""}${way}`, act, { class: "main" });
+  const act = () => change(`link/${way}`, { src: link.src.name, dst: link.dst.name, link: index }, `${linkName(link)} is ${way}.`);
+  return button(`${link.up ? "Take" : "Bring"} ${way}`, act, { class: "main" });
 };
 
 actions.request = (id) => button("Remove", () => change("request/remove", { id }, `${id} is removed.`));
@@ -46,6 +44,9 @@ const fields = Object.fromEntries(Object.entries(FIELDS).map(([name, [, attribut
   [name, html(attributes ? "input" : "select", { name, ...attributes })]
 )));
 
+const protect = html("input", { type: "checkbox", name: "protect" });
+const protection = html("label", { class: "tick" }, protect, "With a backup");
+
 actions.router = (name) => [["src", "Request from here"], ["dst", "to here"]].map(([end, text]) => button(text, () => {
   fields[end].value = name;
   if (end === "dst") fields.rate.focus();
@@ -59,6 +60,7 @@ async function addRequest(event) {
   do lastAdded++; while (data.request.has(`added${lastAdded}`));
   const id = `added${lastAdded}`;
   const given = Object.entries(fields).map(([name, { value }]) => [name, value]).filter(([, value]) => value.trim());
+  if (protect.checked && !protection.hidden) given.push(["protect", true]);
   if (await change("request/add", { id, ...Object.fromEntries(given) }, `${id} is added.`)) choose("request", id);
   byId("stage").scrollIntoView({ block: "nearest" });
 }
@@ -69,7 +71,7 @@ views.unshift({
   applies: () => true,
   build(section) {
     const labels = Object.entries(fields).map(([name, field]) => html("label", {}, FIELDS[name][0], field));
-    section.append(html("form", { class: "fields", onsubmit: addRequest }, labels, html("button", { class: "main" }, "Add")));
+    section.append(html("form", { class: "fields", onsubmit: addRequest }, labels, protection, html("button", { class: "main" }, "Add")));
     return () => [fields.src, fields.dst].forEach((select, end) => {
       const names = data.routers.filter((router) => router.up).map((router) => router.name);
       if (JSON.stringify(names) === JSON.stringify([...select.options].map((option) => option.value))) return;
@@ -81,5 +83,6 @@ views.unshift({
 
 takeToken();
 addEventListener("hashchange", takeToken);
+on("data", () => (protection.hidden = data.placement?.method !== "pier"));
 on("data", () => notice.className || say(""));
 byId("map").addEventListener("click", () => say(""));

@@ -70,8 +70,9 @@ const crossAt = (at, size) => svg("path", { class: "cross", d: `M${xy(at)}m${-si
 const downShape = (scene, link) => svg("g", { "data-link": link.index },
   svg("path", { class: "down", d: course(scene, link, link) }), crossAt(scene.middle(link), clamp(scene.unit, 3, 5)));
 
-// Marks: `arcs` are drawn as a route (dashed if `denied`), `full` arcs get a diamond, and `failed` links a cross.
-function routeShapes(scene, { arcs = [], denied = false, full = [], failed = [] }) {
+// Marks: `arcs` are drawn as a route (dashed if `denied`) and `backup` arcs dotted; `full` arcs get a diamond, and
+// `failed` links a cross.
+function routeShapes(scene, { arcs = [], denied = false, backup = [], full = [], failed = [] }) {
   const thickness = clamp(0.55 * scene.unit, 2, 4);
   const head = (arc) => {
     const at = frameOf(scene.spot(arc.src), scene.middle(arc.link));
@@ -83,7 +84,8 @@ function routeShapes(scene, { arcs = [], denied = false, full = [], failed = [] 
     return svg("path", { class: "full", d: `M${xy(at)}m0 -7l7 7 -7 7 -7 -7z` });
   };
   return svg("g", { id: "marks", "pointer-events": "none" },
-    svg("path", { class: "casing", "stroke-width": thickness + 3, d: arcs.map((arc) => course(scene, arc, arc.link)).join("") }),
+    svg("path", { class: "casing", "stroke-width": thickness + 3, d: [...arcs, ...backup].map((arc) => course(scene, arc, arc.link)).join("") }),
+    backup.map((arc) => svg("path", { class: "backup", "stroke-width": thickness, d: course(scene, arc, arc.link), "data-route": arc.link.index })),
     arcs.map((arc) => svg("path", {
       class: denied ? "route denied" : "route", "stroke-width": thickness, d: course(scene, arc, arc.link), "data-route": arc.link.index,
     })),

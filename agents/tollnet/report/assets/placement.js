@@ -20,6 +20,12 @@ function bargain(request, arcs) {
   return price == null ? "" : ` The path's price is ${priceText(price)}, against a priority of ${figure(request.priority)}.`;
 }
 
+// The policies that admit one by one have more causes than a result's reason tells apart.
+const ALSO_NEEDED = {
+  ws: "It must also leave enough for best effort.",
+  pier: "It must also leave enough for best effort and for the backups, and have a backup if it is protected.",
+};
+
 // { why, arcs, denied, full } for a request of a placement.
 function explainLsp(request) {
   const { rate, wanted, levels, reason, path, maxDelay, maxHops } = request;
@@ -41,7 +47,8 @@ function explainLsp(request) {
   }
   const full = arcs.filter((arc) => roomOn(arc) < levels[0]);
   const cause = full.length ? shortage(full, `On the quickest path (dashed) it needs ${figure(levels[0])} Mbit/s`) : "No path within its limits got room. The quickest is dashed.";
-  return { why: cause + bargain(request, arcs), arcs, denied: true, full };
+  const also = !full.length && Object.hasOwn(ALSO_NEEDED, data.placement.method) ? ` ${ALSO_NEEDED[data.placement.method]}` : "";
+  return { why: cause + also + bargain(request, arcs), arcs, denied: true, full };
 }
 
 function explainRequest(request) {
@@ -55,7 +62,7 @@ function explainRequest(request) {
 choices.request = (id) => {
   const request = data.request.get(id);
   if (!request) return null;
-  const { src, dst, rate, wanted, levels, priority, maxDelay, maxHops, exclude } = request;
+  const { src, dst, rate, wanted, levels, priority, maxDelay, maxHops, exclude, backup } = request;
   const { why, scattered, ...marks } = explainRequest(request);
   const level = rate && levels.length > 1 ? ` (level ${levels.findLastIndex((each) => each <= rate * SLACK) + 1} of ${levels.length})` : "";
   const terms = [
@@ -68,8 +75,13 @@ choices.request = (id) => {
   return {
     title: `${id}: ${src.name} → ${dst.name}`,
     badge: outcomeOf(request),
-    lines: [terms.filter(Boolean).join(" · "), why, !scattered && marks.arcs.length && `${pathName(marks.arcs)} (${lengthOf(marks.arcs)})`],
-    marks: { ...marks, routers: [src, dst] },
+    lines: [
+      terms.filter(Boolean).join(" · "),
+      why,
+      !scattered && marks.arcs.length && `${pathName(marks.arcs)} (${lengthOf(marks.arcs)})`,
+      rate && backup && (backup.length ? `Backup, dotted: ${pathName(backup)} (${lengthOf(backup)})` : "It runs without a backup: none is to be had."),
+    ],
+    marks: { ...marks, backup, routers: [src, dst] },
   };
 };
 

@@ -48,7 +48,7 @@ function mainRange(values) {
 const roundsView = {
   id: "rounds",
   title: "Rounds",
-  applies: () => data.rounds.round.length,
+  applies: () => data.rounds.frames.length || data.rounds.bound.some((bound) => bound != null), // rounds of prices
   build(section) {
     section.append(html("p", { class: "muted" }, "Prices push the bound down; then the routers settle until every link fits."));
     const charts = ["Bound and objective", "Load over capacity", "Delay over the limits"].map((title) => addFigure(section, title, lineChart));

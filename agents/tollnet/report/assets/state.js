@@ -38,7 +38,8 @@ function unpack(packed) {
   const way = (indices) => indices.map((index) => arcs[index]);
   const requests = packed.requests.map(([id, src, dst, wanted, priority, levels, maxDelay, maxHops, ...exclude], index) => {
     const [rate, path, reason] = packed.placement?.lsps?.[index] ?? [null, [], null];
-    const lsp = { rate, path: way(path), reason };
+    const backup = packed.placement?.backups?.[index]; // only a protected request has the entry
+    const lsp = { rate, path: way(path), reason, backup: backup && way(backup) };
     return { id, src: routers[src], dst: routers[dst], wanted, priority, levels, maxDelay, maxHops, exclude, ...lsp, routes: [] };
   });
   for (const [request, kind, amount, path] of packed.design?.routes ?? []) {
