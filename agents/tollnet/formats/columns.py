@@ -48,6 +48,7 @@ DELAYS = ("delay", "max_delay")
 NUMBERS = (*RATES, *DELAYS, "cost", "weight", "priority", "max_hops", "km", "x", "y", "longitude", "latitude")
 LISTS = ("levels", "classes", "groups", "srlg", "exclude", "cost_curve")
 _UNITS: dict[str, Any] = dict.fromkeys(RATES, RATE_UNITS) | dict.fromkeys(DELAYS, DELAY_UNITS) | {"km": ("km",)}
+_BARE = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
 
 
 class Column(NamedTuple):
@@ -87,8 +88,7 @@ def with_unit(value: Any, known: Column) -> Any:
     """The header's unit goes with each number that has none of its own."""
     if isinstance(value, list):
         return [item if isinstance(item, list) else with_unit(item, known) for item in value]
-    bare = re.fullmatch(r"[-+]?[\d.]+([eE][-+]?\d+)?", str(value))
-    return f"{value} {known.unit}" if known.unit and known.unit.lower() != "km" and bare else value
+    return f"{value} {known.unit}" if known.unit.lower() not in ("", "km") and _BARE.fullmatch(str(value)) else value
 
 
 def split_list(text: str, *, numbers: bool) -> Any:

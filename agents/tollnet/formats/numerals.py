@@ -17,7 +17,7 @@ _OTHER = {".": ",", ",": "."}
 def evidence(cells: Iterable[object]) -> set[str]:
     """What these cells show: "." or "," as a decimal mark, and "1.000" or "1,000" as a way to write thousands."""
     shown = set()
-    for cell in cells:
+    for cell in set(cells):
         if isinstance(cell, str) and (parts := _parts(cell)) and (mark := _mark(parts[1], parts[2])):
             shown.add(mark)
             if _OTHER[mark] in parts[1]:
@@ -30,6 +30,8 @@ def plain_numeral(cell: str, in_column: set[str], points_are_decimal: bool, deci
 
     `1,250` is settled only by the user, or by another cell of its column. `1.250` is also when `points_are_decimal`.
     """
+    if points_are_decimal and decimal is None and cell.isascii() and cell.replace(".", "", 1).isdigit():
+        return cell
     cell = cell if cell.isascii() else "".join(map(_narrow, cell))
     if not (parts := _parts(cell)):
         return cell

@@ -25,6 +25,8 @@ DELAY_UNITS = {
     for units, factor in (("s sec", "1e3"), ("ms msec", "1"), ("us µs μs usec", "1e-3"), ("ns", "1e-6"))
     for unit in units.split()
 }
+_AS_WE_WRITE = ("Mbit/s", "Mbps", "ms")
+"""The units of nearly every cell in a large table, which need no arithmetic."""
 _QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d{1,4})?)\s*(\S*)", re.ASCII)
 
 
@@ -66,6 +68,14 @@ def describe(value: object) -> str:
 def _from_text(text: str, units: dict[str, Decimal]) -> float:
     if text.isascii() and text.replace(".", "", 1).isdigit():
         return float(text)
+    digits, _, unit = text.partition(" ")
+    if (
+        unit in _AS_WE_WRITE
+        and units.get(unit.lower()) == 1
+        and digits.isascii()
+        and digits.replace(".", "", 1).isdigit()
+    ):
+        return float(digits)
     match = _QUANTITY.fullmatch(" ".join(text.split())) if len(text) <= 100 else None
     if re.match(r"\s*\d+,\d", text):
         raise ValueError(f"{text[:60]!r} has a comma; {NO_COMMA}")
