@@ -28,7 +28,9 @@ def test_flow_is_not_conserved_at_the_destination():
     assert milp_from_sp(case("premium-figure")) == pytest.approx((0.3, 0.3))
 
 
-def test_the_model_equals_brute_force_also_where_the_optimum_is_above_1(brute_force, full):
+@pytest.mark.parametrize("by_pair", [0, 20_000], ids=["a flow for each destination", "for each pair"])
+def test_the_model_equals_brute_force_also_where_the_optimum_is_above_1(brute_force, full, by_pair, monkeypatch):
+    monkeypatch.setattr("tollnet.trees.milp.MAX_BY_PAIR", by_pair)
     optima = []
     for seed in range(200, 400 if full else 225):
         scenario = random_scenario(seed, routers=5, links=9, demands=5)

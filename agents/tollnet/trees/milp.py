@@ -2,6 +2,7 @@
 
 import threading
 import time
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,21 @@ from tollnet.trees.shortest import shortest_trees
 
 MAX_BINARIES = 100_000
 """Beyond this HiGHS needs gigabytes, and minutes for its first LP."""
+MAX_BY_PAIR = 20_000
+GAP = 1e-5
+"""A proof says that no forest is better by this share. Less would drown in HiGHS's tolerances."""
+
+
+class _Flows(NamedTuple):
+    """The columns f: column `c` puts flow `flow[c]` on the arc of the x numbered `choice[c]`."""
+
+    row: Ints
+    """By flow: the place of its destination among those that have traffic."""
+    rates: Floats
+    """By flow and ingress."""
+    flow: Ints
+    choice: Ints
+    whole: bool
 
 
 def solve_milp(
@@ -35,11 +51,11 @@ def solve_milp(
         if first <= known * (1 + 1e-9):
             return Forest(start.next_arc, first)
     rows, arcs = np.nonzero(usable)
-    program, chosen = _model(net, traffic[ends], ends, rows, arcs, first, known)
-    each = np.array([arc_loads(net, start.next_arc[end, None], traffic[end, None]) for end in ends])
-    flows = each[rows, arcs] / traffic[ends].sum(axis=1)[rows]
-    values = np.concatenate([[1.0], flows > 0, flows])
-    answer = program.solve(max(0.0, deadline - time.monotonic()), start=values, cancel=cancel)
+    flows = _flows(net, traffic[ends], rows, arcs)
+    program, chosen = _model(net, flows, ends, rows, arcs, first, known)
+    answer = program.solve(max(0.0, deadline - time.monotonic()), cancel=cancel, mip_rel_gap=GAP / 2)
+    if answer.infeasible:
+        return Forest(start.next_arc, first)
     trees, top = start.next_arc, first
     if answer.values is not None:
         picked = answer.values[chosen] > 0.5
@@ -48,7 +64,7 @@ def solve_milp(
             trees, top = found, reached
     # HiGHS's tolerances can make its claim differ from the loads worked out here; then it is no proof.
     bound = (answer.bound or 0.0) * first
-    if answer.proved and abs(top - bound) <= 1e-5 * top:
+    if answer.proved and abs(top - bound) <= GAP * top:
         bound = top
     return Forest(trees, bound) if known * (1 + 1e-9) < bound <= top else Forest(trees, known, start.prices)
 
@@ -63,35 +79,50 @@ def _unsplit_bound(net: Network, rates: Floats, ends: Ints) -> float:
         return float((rates[rates > 0] / width.T[rates > 0]).max())
 
 
-def _model(
-    net: Network, rates: Floats, ends: Ints, rows: Ints, arcs: Ints, first: float, known: float
-) -> tuple[Program, Ints]:
-    """Equations (3)-(8), for destination `ends[rows]` on `arcs`. Returns the columns of x too.
+def _flows(net: Network, rates: Floats, rows: Ints, arcs: Ints) -> _Flows:
+    """The paper has a flow for each destination. A flow for each pair of routers allows the same forests, but is 0 or 1
+    on every arc, which makes (3) a knapsack that HiGHS can reason about. That pays while the model is small."""
+    row, ingress = np.nonzero(rates)
+    if np.bincount(rows)[row].sum() > MAX_BY_PAIR:
+        return _Flows(np.arange(len(rates)), rates, rows, np.arange(len(rows)), whole=False)
+    flow, choice = np.nonzero((row[:, None] == rows) & (ingress[:, None] != net.dst[arcs]))
+    return _Flows(row, np.where(ingress[:, None] == np.arange(net.size), rates[row], 0.0), flow, choice, whole=True)
 
-    Y is a share of `first`, which some forest reaches, and f a share of the destination's demand.
+
+def _model(
+    net: Network, flows: _Flows, ends: Ints, rows: Ints, arcs: Ints, first: float, known: float
+) -> tuple[Program, Ints]:
+    """Equations (3)-(8), with an x for destination `ends[rows]` on `arcs`. Returns the columns of x too.
+
+    Y is a share of `first`, which some forest reaches, and f a share of its flow's total. Only a better forest is
+    feasible: HiGHS deduces far more from that limit than from being given the forest as a start.
     """
-    total, tails = rates.sum(axis=1), net.src[arcs]
-    own, program = rates / total[:, None], Program()
+    total, on, program = flows.rates.sum(axis=1), arcs[flows.choice], Program()
+    own = flows.rates / total[:, None]
     with np.errstate(over="ignore"):
-        room = np.maximum(first * net.capacity[arcs] / total[rows] * (1 + 1e-9), 1e-300)
-    top = program.add_columns(1.0, known / first * (1 - 1e-9), 1.0)
-    chosen = program.add_columns(0.0, 0.0, own[rows, tails] <= room, integer=True)
-    flow = program.add_columns(np.zeros(len(arcs)))
+        room = np.maximum(first * net.capacity[on] / total[flows.flow] * (1 + 1e-9), 1e-300)
+    top = program.add_columns(1.0, min(known / first * (1 - 1e-9), 1 - GAP), 1 - GAP)
+    chosen = program.add_columns(np.zeros(len(arcs)), 0.0, 1.0, integer=True)
+    most = np.floor(np.minimum(room, 1.0)) if flows.whole else np.minimum(room, 1.0)
+    flow = program.add_columns(0.0, 0.0, most, integer=flows.whole)
 
     fill = program.add_rows(upper=np.zeros(net.arcs))  # (3)
     program.add_entries(fill, top, -1.0)
-    program.add_entries(fill[arcs], flow, np.minimum((1 + 1e-9) / room, 1e9))
-    one_hop = program.add_rows(rates > 0, 1.0)  # (4) for edge routers, (5) for interior ones
-    program.add_entries(one_hop[rows, tails], chosen)
-    at_end = np.arange(net.size) == ends[:, None]  # (6), which cannot hold at the destination
+    program.add_entries(fill[on], flow, np.minimum((1 + 1e-9) / room, 1e9))
+    one_hop = program.add_rows(upper=np.ones((len(ends), net.size)))  # (5); with (6) and (7) it gives (4)
+    program.add_entries(one_hop[rows, net.src[arcs]], chosen)
+    at_end = np.arange(net.size) == ends[flows.row, None]  # (6), which cannot hold at the destination
     balance = program.add_rows(np.where(at_end, -np.inf, own), own)
-    program.add_entries(balance[rows, tails], flow)
-    program.add_entries(balance[rows, net.dst[arcs]], flow, -1.0)
+    program.add_entries(balance[flows.flow, net.src[on]], flow)
+    program.add_entries(balance[flows.flow, net.dst[on]], flow, -1.0)
     # (7), with the most that an optimal flow can be in place of the capacity, which fails whenever Y* > 1
-    least, most = program.add_rows(lower=np.zeros(len(arcs))), program.add_rows(upper=np.zeros(len(arcs)))
-    program.add_entries([least, most], flow)
-    program.add_entries(least, chosen, -own[rows, tails])
-    program.add_entries(most, chosen, -np.minimum(room, 1.0))
+    sent = own[flows.flow, net.src[on]]
+    link = program.add_rows(upper=np.zeros(len(on)))
+    program.add_entries(link, flow)
+    program.add_entries(link, chosen[flows.choice], -most)
+    least = program.add_rows(lower=np.zeros(np.count_nonzero(sent)))
+    program.add_entries(least, flow[sent > 0])
+    program.add_entries(least, chosen[flows.choice[sent > 0]], -sent[sent > 0])
     return program, chosen
 
 
