@@ -4,6 +4,7 @@ import json
 import signal
 from pathlib import Path
 
+import aiomqtt
 import pytest
 
 import tollnet
@@ -113,6 +114,18 @@ def test_a_command_that_names_what_is_not_there_changes_nothing(ring, cli):
         assert (done.status, cause in done.err, done.err.count("\n")) == (2, True, 1), (command, done.err)
     assert ring.live.settle().to_dict() == before
     assert not Path("live/state").exists()
+
+
+async def test_rubbish_on_every_topic_stops_nobody_and_is_replaced(ring):
+    before, address = ring.live.settle(), parse_address(ring.live.url)
+    async with aiomqtt.Client(address.host, address.port) as client:
+        for sender in ("A", "B", "C", "D", "nobody", "@operator", "@coordinator"):
+            for channel in ("state", "all", "watch", "outcome", "to/A", "to/@operator"):
+                for payload in (b"", b"\x93\x01\xa4Gone\x90", b"\xc1" * 1000):
+                    await client.publish(f"tollnet/ring/{sender}/{channel}", payload, qos=1, retain=True)
+    status = ring("status", "--wait")
+    assert status["placement"] == before["placement"]
+    assert all(router["dropped"]["malformed"] for router in status["routers"])
 
 
 def test_networks_on_one_broker_stay_apart(ring, cli):

@@ -14,7 +14,7 @@ import tollnet
 from networks import CASES, OPTIMA, random_scenario
 from tollnet.runtime.address import parse_address
 
-SMALL = random_scenario(5, 10, 20, 30)
+SMALL = random_scenario(5, 10, 14, 8)
 
 
 @pytest.mark.parametrize("name", OPTIMA)
@@ -36,7 +36,7 @@ def test_a_run_gives_what_the_plain_loops_give(method, trees, broker):
 
 
 def test_loss_and_latency_change_only_the_time():
-    scenario = random_scenario(2, 5, 9, 6)
+    scenario = random_scenario(12, 5, 9, 6)
     result = tollnet.run(scenario, compare=None, loss=0.1, latency=5)
     assert result["placement"] == tollnet.solve(scenario, "ld2")["placement"]
 

@@ -1,5 +1,6 @@
 """Carries a program's rounds up and down the summing tree, whatever is lost, late or repeated."""
 
+from collections import deque
 from collections.abc import Callable
 
 from tollnet.model.rounds import Program, Share, children, combine, parent
@@ -28,6 +29,7 @@ class Summing:
         self.sent: Partial | None = None
         self.last: Total | None = None
         self.drifted = False
+        self.durations = deque([0.0], 8)
 
     def start(self, program: Program[None], after_round: Callable[[], int], now: float) -> None:
         """`after_round` is told of each round's end, and gives a checksum of what all routers must agree on."""
@@ -37,7 +39,7 @@ class Summing:
 
     def on_partial(self, sender: str, partial: Partial, now: float) -> None:
         if partial.epoch == self.epoch and partial.round < self.round:
-            if self.last and partial.round == self.last.round and now >= self.since + self.timing.retry / 2:
+            if self.last and partial.round == self.last.round and now >= self.since + self._patience() / 2:
                 self.out.send(sender, self.last, self.timing.copies)
             else:
                 self.out.drop("stale", sender, "a share of an earlier round")
@@ -59,8 +61,8 @@ class Summing:
     def tick(self, now: float) -> None:
         if self.sent and self.parent and now >= self.retry_at:
             self.tries += 1
-            self.retry_at = now + self.timing.retry * min(4, 1 + self.tries // 4)
-            self.out.send(self.parent, self.sent, self.timing.copies)
+            self.retry_at = now + self._patience() * min(4, 1 + self.tries / 2)
+            self.out.send(self.parent, self.sent, (self.timing.copies + 1) // 2)
 
     def gather(self, now: float) -> None:
         """Send this round's share up, or as the root its total down, once every child's share is here."""
@@ -79,18 +81,23 @@ class Summing:
             share = combine(shares)
             if self.parent:
                 self.sent = Partial(self.epoch, self.round, self.checksum, wire.pack_share(share))
-                self.retry_at, self.tries = now + self.timing.retry, 0
+                self.retry_at, self.tries = now + self._patience(), 0
                 self.out.send(self.parent, self.sent, self.timing.copies)
             else:
                 total = Total(self.epoch, self.round, wire.pack_share(share))
                 self.out.publish(wire.ALL, total, self.timing.copies if self.children else 0)
                 self._finish(total, share, now)
 
+    def _patience(self) -> float:
+        """On a busy machine rounds are slow without any loss, and retries would only slow them further."""
+        return min(max(self.timing.retry, 2 * min(self.durations)), 8 * self.timing.retry)
+
     def _due(self, child: str) -> bool:
         partial = self.early.get(child)
         return partial is not None and partial.round == self.round and partial.epoch == self.epoch
 
     def _finish(self, total: Total, share: Share, now: float) -> None:
+        self.durations.append(now - self.since)
         self.last, self.sent, self.round = total, None, self.round + 1
         self._step(share, now)
 

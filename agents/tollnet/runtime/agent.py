@@ -39,8 +39,9 @@ class Hosting:
         silence = 600.0 if self.once else 5.0 + slack + 20 * self.loss**2
         retry = 0.02 + routers / 1000 + self.latency / 250 if self.loss else 1.0 + slack
         beat = 0.1 + routers / 200 if self.loss else 0.5 + routers / (50 if self.once else 200)
+        copies = next((count for count in range(1, 8) if self.loss**count < 0.011), 8)
         wait = silence if self.once else self.wait
-        return Timing(beat, silence, wait, 0.0 if self.once else 0.05, retry, 2 if self.loss else 1)
+        return Timing(beat, silence, wait, 0.0 if self.once else 0.05, retry, copies)
 
 
 class Agent:
@@ -57,11 +58,14 @@ class Agent:
         except (KeyError, TypeError, AttributeError):
             raise storage.refusal("damaged: a key is missing or holds the wrong kind of value") from None
         self.resumed = stored is not None
+        self.retained: dict[str, bytes] = {}
+        self.overwritten: dict[str, float] = {}
+        """Own topics on which the broker now retains something else, and since when."""
         self.chance = random.Random(f"{hosting.options.seed} {self.name}")
 
     def attach(self, address: Address, network: str, alarm: Alarm) -> Connection:
         self.alarm, self.prefix = alarm, wire.topic(network, self.level, "")
-        filters = wire.router_filters(network, self.name)
+        filters = wire.router_filters(network, self.name) + [self.prefix + wire.OUTCOME] * (not self.hosting.once)
         self.connection = connection = Connection(address, self.level, filters, self._arrive, alarm)
         connection.will = lambda: self._state(self.router.will())
         connection.on_connect = lambda: self._perform(self.router.connected(time.monotonic()))
@@ -74,7 +78,10 @@ class Agent:
 
     def tick(self) -> None:
         if self.connection.connected:
-            self._perform(self.router.tick(time.monotonic()))
+            self._perform(self.router.tick(now := time.monotonic()))
+            for topic in [topic for topic, since in self.overwritten.items() if now > since + 1]:
+                del self.overwritten[topic]
+                self.connection.publish(topic, self.retained[topic], True)
         self.log.flush()
 
     def farewell(self) -> list[Packet]:
@@ -89,6 +96,13 @@ class Agent:
 
     def _arrive(self, topic: str, payload: bytes) -> None:
         sender, hosting = wire.sender_of(topic), self.hosting
+        if payload == self.retained.get(topic):
+            self.overwritten.pop(topic, None)
+            return
+        if topic in self.retained:
+            self.overwritten.setdefault(topic, time.monotonic())
+        if sender == self.level and topic != self.prefix + wire.STATE:
+            return
         impaired = sender != wire.OPERATOR
         if not payload or (impaired and hosting.loss and self.chance.random() < hosting.loss):
             return
@@ -106,8 +120,10 @@ class Agent:
     def _perform(self, effects: list[Effect]) -> None:
         for effect in effects:
             if isinstance(effect, Send):
-                channel = effect.channel
-                self.connection.publish(self.prefix + channel, wire.encode(effect.message), channel in wire.RETAINED)
+                topic, payload = self.prefix + effect.channel, wire.encode(effect.message)
+                if retain := effect.channel in wire.RETAINED:
+                    self.retained[topic] = payload
+                self.connection.publish(topic, payload, retain)
                 continue
             self.log.add(effect.event, effect.fields)
             if effect.event == "replaced":
