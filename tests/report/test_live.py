@@ -127,6 +127,8 @@ def test_it_follows_the_rounds_and_a_link_down_reroutes(coordinator, visit):
         click_link(page, 0)
         page.get_by_role("button", name=button).click()
         expect(page.locator("#legend")).to_contain_text("in round")
+        expect(page.get_by_role("button", name=button)).to_have_count(0)  # already before it has settled
+        expect(page.locator("#map .down")).to_have_count(1)
         settle(page, coordinator)
         find(page, "d")
         assert (drawn_route(page), headline(page)["placement.objective"]) == (route, objective)

@@ -67,6 +67,15 @@ def test_each_refusal_has_its_reason(visit, tmp_path):
         expect(page.locator("#details")).to_contain_text(text)
 
 
+def test_a_policy_without_levels_refuses_for_the_whole_rate(visit, tmp_path):
+    demands = [{"id": "d", "src": "A", "dst": "B", "rate": 30, "levels": [20, 30]}]
+    result = tollnet.solve({"links": [{"src": "A", "dst": "B", "capacity": 10}], "demands": demands})
+    for method, needed in (("php", 20), ("ws", 30)):
+        tollnet.write_report(replace(result, parts={"placement": result["placement"] | {"method": method}}), tmp_path)
+        find(page := visit(tmp_path), "d")
+        expect(page.locator("#details")).to_contain_text(f"it needs {needed} Mbit/s, but A → B has 10 free")
+
+
 def test_the_slider_replays_the_prices(visit, abilene):
     page, frames = visit(abilene), stored(abilene, "price_history")
     for index in (0, 12):

@@ -15,14 +15,14 @@ ODD = "<b>#/+"
 RING = {
     "links": [
         {"src": "A", "dst": "B", "capacity": 10},
-        {"src": "A", "dst": ODD, "capacity": 6},
-        {"src": ODD, "dst": "B", "capacity": 6},
-        {"src": "A", "dst": "B", "capacity": 1},
+        {"src": "A", "dst": ODD, "capacity": 5},
+        {"src": ODD, "dst": "B", "capacity": 5},
+        {"src": "A", "dst": "B", "capacity": 1, "groups": ["spare"]},
     ],
-    "demands": [{"id": "d", "src": "A", "dst": "B", "rate": 8, "levels": [5, 8]}],
+    "demands": [{"id": "d", "src": "A", "dst": "B", "rate": 8, "levels": [5, 8], "exclude": ["spare"]}],
 }
-FIRST_RESULT = 600_000
-"""In ms. The kernels may have to be compiled."""
+TO_SETTLE = 300_000
+"""In ms. The kernels may have to be compiled, also for the first change."""
 
 
 @pytest.fixture
@@ -52,7 +52,7 @@ def up(visit, tmp_path, monkeypatch):
         started.append(child)
         url = next(line.split()[-1] for line in child.stderr if line.startswith("Live page: "))
         page = visit(url, expected=["net::ERR"])
-        expect(page.locator("#connection")).to_have_text("live: settled", timeout=FIRST_RESULT)
+        expect(page.locator("#connection")).to_have_text("live: settled", timeout=TO_SETTLE)
         return page
 
     yield start
@@ -62,9 +62,11 @@ def up(visit, tmp_path, monkeypatch):
 
 
 def settled_with(page, objective, links):
-    expect(page.locator("#about")).to_contain_text(f"{links} ·")
-    expect(page.locator('[data-figure="placement.objective"]')).to_have_text(objective)
-    expect(page.locator("#connection")).to_have_text("live: settled")
+    expect(page.locator("#notice")).not_to_contain_text("Asking", timeout=TO_SETTLE)
+    assert not page.locator("#notice.alarm").all_text_contents()
+    expect(page.locator("#about")).to_contain_text(f"{links} ·", timeout=TO_SETTLE)
+    expect(page.locator('[data-figure="placement.objective"]')).to_have_text(objective, timeout=TO_SETTLE)
+    expect(page.locator("#connection")).to_have_text("live: settled", timeout=TO_SETTLE)
 
 
 def test_taking_a_link_down_reroutes(up):

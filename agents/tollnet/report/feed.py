@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import time
 from collections.abc import AsyncIterator, Mapping, Sequence
 from typing import Any, Protocol
 
@@ -13,6 +14,8 @@ from tollnet.report.page_data import page_data, rounds_data
 
 PAUSE = 0.2
 """The least seconds between two updates of a page. Changes within it are sent as one."""
+SHARE = 0.05
+"""The most of its time that the event loop, which the routers may share, spends on the rounds for one page."""
 HEARTBEAT = 15.0
 """Only a write finds out that a page has gone."""
 
@@ -46,7 +49,7 @@ class Feed:
         """Server-sent events for one page, without end. A slow page misses the states in between."""
         watch, sent = self.watch, None
         while True:
-            version, result, scenario = watch.version, watch.result, watch.scenario
+            version, result, scenario, spent = watch.version, watch.result, watch.scenario, 0.0
             # Rounds can be lost on the way, so those at hand need not reach the end of a pass that has settled.
             rows, frames = [] if watch.metrics().get("settled") else list(watch.rows), list(watch.frames)
             if source := result or scenario:
@@ -55,9 +58,12 @@ class Feed:
                     yield f"event: result\ndata: {text}\n\n"
                     sent = source
                 if rows and not (result and rows[-1] in result.convergence):
-                    rounds = rounds_data(rows, _on_arcs_of(net, frames, scenario), net.arcs)
-                    yield f"event: rounds\ndata: {as_json(rounds)}\n\n"
-            await asyncio.sleep(PAUSE)
+                    began = time.thread_time()
+                    down = [index for index, link in enumerate(scenario.links if scenario else ()) if not link.up]
+                    rounds = as_json(rounds_data(rows, _on_arcs_of(net, frames, scenario), net.arcs) | {"down": down})
+                    spent = time.thread_time() - began
+                    yield f"event: rounds\ndata: {rounds}\n\n"
+            await asyncio.sleep(max(PAUSE, spent / SHARE))
             while watch.version == version:
                 with contextlib.suppress(TimeoutError):
                     async with asyncio.timeout(HEARTBEAT):

@@ -27,16 +27,16 @@ async function change(path, body, done) {
 actions.link = (index) => {
   const link = data.links[index];
   if (link.up && !link.arcs.length) return null; // it is a router that is down
-  const way = link.up ? "down" : "up";
+  const way = isUp(link) ? "down" : "up";
   const act = () => change(`link/${way}`, { src: link.src.name, dst: link.dst.name, link: index }, `${linkName(link)} is ${way}.`);
-  return button(`${link.up ? "Take" : "Bring"} ${way}`, act, { class: "main" });
+  return button(`${isUp(link) ? "Take" : "Bring"} ${way}`, act, { class: "main" });
 };
 
 actions.request = (id) => button("Remove", () => change("request/remove", { id }, `${id} is removed.`));
 
 const FIELDS = {
   src: ["From"], dst: ["To"],
-  rate: ["Rate", { required: true, placeholder: "Mbit/s, or 2Gbps" }],
+  rate: ["Rate", { required: true, placeholder: "Mbit/s" }],
   priority: ["Priority", { inputmode: "decimal", placeholder: "1" }],
   max_delay: ["Delay bound", { placeholder: "ms; none" }],
 };

@@ -16,11 +16,13 @@ function follow() {
   source.addEventListener("rounds", (event) => {
     const following = !settled || (shown.layer === "Price" && (shown.frame ?? Infinity) >= data.rounds.frames.length - 1);
     settled ??= { layer: shown.layer };
+    const before = String(data.links.map(isUp));
     data.rounds = JSON.parse(event.data);
     const { frames, round, phase } = data.rounds;
     if (following || shown.frame >= frames.length) [shown.layer, shown.frame] = ["Price", frames.length ? frames.length - 1 : null];
     if (!roundsView.update || roundsView.section.hidden) showViews();
     tell("rounds");
+    if (String(data.links.map(isUp)) !== before) tell("choice");
     show(`live: round ${figure(round.at(-1))}, ${phase.at(-1)}`);
   });
 }

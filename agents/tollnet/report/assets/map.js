@@ -26,7 +26,7 @@ function startMap() {
       svg("g", {}, data.links.map((link) => svg("path", { class: "reach", d: course(scene, link, link), "data-link": link.index }))),
       marks.link && haloShape(scene, marks.link),
       svg("g", { class: (marks.arcs?.length > 0 || lit.size > 0) && "faded" },
-        data.links.filter((link) => !link.arcs.length && !marks.failed?.includes(link)).map((link) => downShape(scene, link)),
+        data.links.filter((link) => !(link.arcs.length && isUp(link)) && !marks.failed?.includes(link)).map((link) => downShape(scene, link)),
         arcShapes.filter((_, index) => !lit.has(data.arcs[index]))),
       [...lit].map((arc) => arcShapes[arc.index]),
       routeShapes(scene, marks),

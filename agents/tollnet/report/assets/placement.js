@@ -20,7 +20,7 @@ function bargain(request, arcs) {
   return price == null ? "" : ` The path's price is ${priceText(price)}, against a priority of ${figure(request.priority)}.`;
 }
 
-// The policies that admit one by one have more causes than a result's reason tells apart.
+// The policies that admit one by one know no levels, and have more causes than a result's reason tells apart.
 const ALSO_NEEDED = {
   ws: "It must also leave enough for best effort.",
   pier: "It must also leave enough for best effort and for the backups, and have a backup if it is protected.",
@@ -45,9 +45,11 @@ function explainLsp(request) {
     const limits = [maxDelay != null && `${figure(maxDelay)} ms`, maxHops != null && counted(maxHops, "hop")].filter(Boolean);
     return { why: `No path is within ${limits.join(" and ")}. The quickest is dashed.`, arcs, denied: true };
   }
-  const full = arcs.filter((arc) => roomOn(arc) < levels[0]);
-  const cause = full.length ? shortage(full, `On the quickest path (dashed) it needs ${figure(levels[0])} Mbit/s`) : "No path within its limits got room. The quickest is dashed.";
-  const also = !full.length && Object.hasOwn(ALSO_NEEDED, data.placement.method) ? ` ${ALSO_NEEDED[data.placement.method]}` : "";
+  const oneByOne = Object.hasOwn(ALSO_NEEDED, data.placement.method);
+  const needed = oneByOne ? wanted : levels[0];
+  const full = arcs.filter((arc) => roomOn(arc) < needed);
+  const cause = full.length ? shortage(full, `On the quickest path (dashed) it needs ${figure(needed)} Mbit/s`) : "No path within its limits got room. The quickest is dashed.";
+  const also = oneByOne && !full.length ? ` ${ALSO_NEEDED[data.placement.method]}` : "";
   return { why: cause + also + bargain(request, arcs), arcs, denied: true, full };
 }
 

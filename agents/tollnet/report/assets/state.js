@@ -53,6 +53,9 @@ function unpack(packed) {
   };
 }
 
+// While the routers of a live network bargain, their rounds know better than the last result.
+const isUp = (link) => (data.rounds.down ? !data.rounds.down.includes(link.index) : link.up);
+
 const arcName = (arc) => `${arc.src.name} → ${arc.dst.name}`;
 const linkName = (link) => `${link.src.name} ${link.directed ? "→" : "–"} ${link.dst.name}`;
 const pathName = (arcs) => (arcs.length ? [arcs[0].src.name, ...arcs.map((arc) => arc.dst.name)].join(" → ") : "");
