@@ -139,8 +139,10 @@ class Planner:
         """How many cycles in a row may bring nothing. Small networks have short cycles and the most to gain."""
         if self.scales.requests <= FEW_REQUESTS:
             return 40
+        if self.scales.requests > 5000:
+            return 0 if self._within(0.007) else 1
         if self.scales.requests > 1000:
-            return 0 if self._within(0.004 if self.scales.requests <= 5000 else 0.007) else 3
+            return 0 if self._within(0.004) else 3
         return 6 if self._within(0.004) else 10 if self.warm else 16
 
     def _cycle(
