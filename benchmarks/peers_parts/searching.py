@@ -21,10 +21,11 @@ UNBOUNDED = 1e300
 Point = tuple[int, float, float]
 
 
-def graphs(bench: Bench) -> Iterator[tuple[str, Scenario, Packed]]:
+def graphs(bench: Bench, *, corners: bool = False) -> Iterator[tuple[str, Scenario, Packed]]:
     """α is one-way links for each router. The last two stand in for the paper's Internet graph."""
-    sizes, alphas = ((400,), (4,)) if bench.quick else ((400, 800, 1200), (4, 8, 16))
-    for model, size, alpha, cost in product(("uniform", "power-law"), sizes, alphas, (1, 2)):
+    axes = ("uniform", "power-law"), (400, 800, 1200), (4, 8, 16)
+    step = 3 if bench.quick else 2 if corners else 1
+    for model, size, alpha, cost in product(*(axis[::step] for axis in axes), (1, 2)):
         scenario = tollnet.generate_topology(model, size, links=alpha * size // 2, cost=cost)
         yield f"{model} {size}, α {alpha}, cost {cost}", scenario, arrays_of(scenario)[1]
     for cost in () if bench.quick else (1, 2):
@@ -104,7 +105,7 @@ def pairs(bench: Bench) -> None:
         return sum(seconds for seconds, _ in theirs) / sum(seconds for seconds, _ in ours)
 
     def rows() -> Iterator[list[Any]]:
-        for name, scenario, graph in graphs(bench):
+        for name, scenario, graph in graphs(bench, corners=True):
             queries, names = _queries(name, graph), arrays_of(scenario)[0].names
             theirs = _boost(bench, graph, queries)
             ours = [timed(find, graph, Query(*query, whole=False), repeats=REPEATS) for query in queries]
