@@ -13,6 +13,7 @@ x-router: &router
     timeout: 10s
     retries: 2
     start_period: 5m
+  stop_grace_period: 1m
   depends_on:
     broker:
       condition: service_healthy
@@ -68,6 +69,7 @@ services:
       timeout: 10s
       retries: 2
       start_period: 5m
+    stop_grace_period: 1m
     command: [tollnet, coordinator, /site/scenario.json, --out=/results, '--page=0.0.0.0:${TOLLNET_PAGE_PORT:-8080}']
     labels:
       tollnet.site: "de141c7a419f"

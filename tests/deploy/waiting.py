@@ -2,7 +2,7 @@ import socket
 import time
 
 
-def until(condition, what, seconds=180):
+def until(condition, what, seconds=600):
     """For what has no event to wait on: a file, a port, or the state of a container."""
     deadline = time.monotonic() + seconds
     while not (found := condition()):

@@ -73,13 +73,14 @@ def compose_document(deployment: Deployment) -> Settings:
 
 
 def stack_document(deployment: Deployment) -> Settings:
-    """Routers go to any machine, so their files are configs and secrets. Swarm has no loopback ports, so none is open."""
+    """Routers go to any machine, so their files are configs and secrets. Swarm has no ports on loopback alone."""
     layout = deployment.layout
     router = _agent(_ROUTER_CHECK) | {"networks": ("routers",), "cap_drop": ("ALL",)}
     services = {BROKER: _broker(layout), COORDINATOR: _coordinator(deployment)}
     for settings in services.values():
         home = {"placement": {"constraints": ["${TOLLNET_HOME:-node.role==manager}"]}}
-        settings |= {"cap_drop": ("ALL",), "deploy": home}
+        # Reached by its own address: a load balancer would only be one more hop for every message.
+        settings |= {"cap_drop": ("ALL",), "deploy": home | {"endpoint_mode": "dnsrr"}}
     configs: Settings = {}
     secrets: Settings = {}
 
@@ -157,6 +158,7 @@ def _agent(check: tuple[str, ...]) -> Settings:
         "image": _IMAGE,
         "environment": {"TOLLNET_BROKER": f"mqtt://{BROKER}", "TOLLNET_PASSWORD_FILE": "/run/secrets"},
         "healthcheck": {"test": check, "interval": "10s", "timeout": "10s", "retries": 2, "start_period": "5m"},
+        "stop_grace_period": "1m",
     }
 
 
