@@ -52,9 +52,9 @@ def build_trees(
     forest, split = solve_trees(scenario, net, method, seed, math.inf if method == "priced" else time_limit)
     part = trees_part(scenario, net, method, forest)
     if split is not None:
-        part = {"method": method, "splittable": split} | part
         if not is_proved(split, part["bound"]):
             warn(f"lp: not solved to the end; its optimum lies between {part['bound']:.6g} and {split:.6g}")
+        part = {"method": method, "splittable": split, **part}
     parts = {"trees": part} | (
         {"compare_trees": compare_trees(scenario, COMPARED, time_limit, seed)} if compare else {}
     )
