@@ -38,6 +38,7 @@ services:
     working_dir: /project
     volumes:
     - .:/project
+    pull_policy: never
   broker:
     image: ${TOLLNET_IMAGE:-tollnet}-broker:0.1.0
     labels:
@@ -58,6 +59,7 @@ services:
       dockerfile: Dockerfile
       args:
         BASE: ${TOLLNET_BASE:-debian:bookworm-slim}
+    pull_policy: never
   coordinator:
     image: ${TOLLNET_IMAGE:-tollnet}:0.1.0
     environment:

@@ -214,7 +214,8 @@ def test_a_folder_from_the_installed_wheel_runs_odd_names(abilene, base, settled
     odd = Path(shutil.copy(ROOT / "tests" / "cases" / "odd-names.json", tmp_path))
     image = abilene.containers()["coordinator"]["Image"]
     generate = ["tollnet", "compose", odd.name, "--out", "odd", "--routers-per-container", 4, "--compare", "php"]
-    output("docker", "run", "--rm", "--network=none", "--user=0", f"--volume={tmp_path}:/data", image, *generate)
+    os.chown(tmp_path, OWNER, OWNER)
+    output("docker", "run", "--rm", "--network=none", f"--user={OWNER}", f"--volume={tmp_path}:/data", image, *generate)
     with Project(tmp_path / "odd", base) as project:
         project.compose("up", "--detach")
         project.await_health()

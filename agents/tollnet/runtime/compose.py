@@ -59,8 +59,8 @@ def compose_document(deployment: Deployment) -> Settings:
         COORDINATOR: coordinator | {"ports": [_on_loopback(_PAGE_PORT, _PAGE_PORT)]},
     }
     services[BROKER]["build"] = _build(f"{deployment.context}/broker", "Dockerfile")
-    # Only setup builds their image: Compose 2 would build it once for each, all at the same time.
-    router["pull_policy"] = services[COORDINATOR]["pull_policy"] = "never"
+    for settings in (router, *services.values()):  # or Compose 2 would ask a registry for what is built here
+        settings["pull_policy"] = "never"
     for service in layout.groups:
         mounts = [*_own_folders(service), f"{service}:/data", f"./{layout.results}/logs:/data/logs"]
         services[service] = {MERGE: router, **_routers(deployment, service), "volumes": mounts}
@@ -109,6 +109,7 @@ def stack_document(deployment: Deployment) -> Settings:
 
 
 def _setup(deployment: Deployment) -> Settings:
+    """It alone names the build of the routers' image, which Compose 2 would else run for each of them at once."""
     layout = deployment.layout
     arguments = map(Literal, (deployment.source, str(layout.per_container), layout.checksum))
     return {

@@ -16,7 +16,8 @@ def context_files() -> dict[str, Path]:
     files = {name: top / name for name in _RECIPES}
     if missing := [name for name, path in files.items() if not path.is_file()]:
         raise NoAnswer(f"this installation of tollnet lacks {missing[0]}, which the images are built from")
-    files |= {f"topologies/{path.name}": path for path in shipped().values()}
+    topologies = next(iter(shipped().values())).parent
+    files |= {f"topologies/{path.name}": path for path in sorted(topologies.iterdir()) if path.is_file()}
     for path in sorted(package.rglob("*")):
         inner = path.relative_to(package)
         if path.is_file() and inner.parts[0] not in _NOT_SOURCE and "__pycache__" not in inner.parts:
