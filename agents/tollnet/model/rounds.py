@@ -79,9 +79,9 @@ def join(parts: Sequence[Records]) -> Records:
 def tree_sum(rows: Floats) -> Floats:
     """What `combine` gives up the tree, from a row for each router that is up, in order of name. Overwrites `rows`."""
     for rank in range(parent(len(rows) - 1), -1, -1):
-        total = rows[rank]
-        for child in children(rank, len(rows)):
-            total += rows[child]
+        total, below = rows[rank], children(rank, len(rows))
+        for row in rows[below.start : below.stop]:
+            total += row
     return rows[0] if len(rows) else np.zeros(rows.shape[1])
 
 

@@ -52,7 +52,8 @@ class Demand:
     @property
     def rates(self) -> tuple[float, ...]:
         """The rates above zero that the request accepts, ascending."""
-        return tuple(level for level in self.levels or (self.rate,) if level > 0)
+        levels = self.levels or (self.rate,)
+        return levels if levels[0] > 0 else tuple(level for level in levels if level > 0)
 
 
 @dataclass(frozen=True, slots=True)

@@ -50,11 +50,10 @@ def refusals(net: Network, demands: Sequence[Demand]) -> list[str | None]:
         return np.isfinite(cost).tolist()
 
     within = has_path(demands)
-    at_all = has_path([replace(demand, max_delay=None, max_hops=None) for demand in demands])
-    return [
-        None if not demand.rate else "capacity" if fits else "delay" if reaches else "unreachable"
-        for demand, fits, reaches in zip(demands, within, at_all, strict=True)
-    ]
+    rest = [replace(d, max_delay=None, max_hops=None) for d, fits in zip(demands, within, strict=True) if not fits]
+    at_all = iter(has_path(rest))
+    reasons = ["capacity" if fits else "delay" if next(at_all) else "unreachable" for fits in within]
+    return [reason if demand.rate else None for demand, reason in zip(demands, reasons, strict=True)]
 
 
 def lsp_rows(

@@ -22,13 +22,14 @@ from tollnet.placement.requests import Requests, Routes, request_key
 from tollnet.placement.settle import Settler, Snapshot, holdings_sums
 from tollnet.placement.subgradient import Pricer
 
-COLD_GAP, WARM_GAP = 0.0015, 0.015
+COLD_GAP, MANY_GAP, WARM_GAP = 0.0015, 0.0035, 0.015
 """Work stops when the placement is this near the bound. A running network gives up a little to move fewer LSPs."""
 ROUGH_STEP, FINE_STEP = 0.04, 0.0015
 """Prices are good enough to settle on at the first θ; the bound is final at the second."""
 FIRST_BONUS, MOVE_COST = 0.1, 0.015
 """In mean worths of an LSP: what staying put is worth in the first try, and what a move must gain to be kept."""
-FEW_REQUESTS = 40
+FEW_REQUESTS, MANY_REQUESTS = 40, 1000
+"""Few need many tries to fit well. Many fit well at once, and most of their gap is the bound's own slack."""
 
 Lsp = tuple[float, Sequence[int]]
 """A rate and the arcs of a path."""
@@ -92,13 +93,14 @@ class Planner:
         yield from self._cycle(self.pricer.prices, 8, 0.3, 0.7, 1.0, FIRST_BONUS)
 
     def optimise(self) -> Program[None]:
-        pricer, settler, gap = self.pricer, self.settler, WARM_GAP if self.warm else COLD_GAP
+        pricer, settler, many = self.pricer, self.settler, self.scales.requests > MANY_REQUESTS
+        gap = WARM_GAP if self.warm else MANY_GAP if many else COLD_GAP
         if not self.warm:
             yield from pricer.follow_paper() if self.paper else pricer.descend(ROUGH_STEP, 5)
             if not pricer.best_prices.any() and not pricer.relaxed["eb"]:  # nothing is scarce
                 yield from self._cycle(pricer.best_prices, 0)
             if not self._within(gap):
-                yield from self._cycle(pricer.best_prices, 40, 0.1, 0.7)
+                yield from self._cycle(pricer.best_prices, 20 if many else 40, 0.1, 0.7)
         yield from pricer.descend(
             FINE_STEP * (5 if self.warm else 1), 5 if self.warm else 10, self.best.objective * (1 + gap)
         )
@@ -141,7 +143,7 @@ class Planner:
             return 40
         if self.scales.requests > 5000:
             return 0 if self._within(0.007) else 1
-        if self.scales.requests > 1000:
+        if self.scales.requests > MANY_REQUESTS:
             return 0 if self._within(0.004) else 3
         return 6 if self._within(0.004) else 10 if self.warm else 16
 

@@ -122,7 +122,8 @@ def cheapest_paths(
     def task(part: int, parts: int) -> int:
         return _search_groups(arcs, net.delay, requests, prices, limit, cost, found, part, parts)
 
-    while (longest := spread(task, 4 * (len(requests.first_of_group) - 1) * net.arcs)) > found.arcs.shape[1]:
+    work = 4 * (len(requests.first_of_group) - 1) * net.arcs + 16 * len(cost)
+    while (longest := spread(task, work)) > found.arcs.shape[1]:
         found = found.widened(longest)
     return cost, found
 
