@@ -11,6 +11,7 @@ from pathlib import Path
 from statistics import mean, median
 
 from peers_parts.bench import print_table
+from tollnet.protocol.site import Timing
 
 import tollnet
 
@@ -45,7 +46,7 @@ def fail(index: int) -> tuple[float, ...]:
 
 if __name__ == "__main__":
     SCENARIO = tollnet.load(sys.argv[1] if sys.argv[1:] else "cost266-490")
-    NET = MemoryNetwork(SCENARIO, checked=False).start()
+    NET = MemoryNetwork(SCENARIO, timing=Timing(beat=2, silence=60), checked=False).start()
     BEFORE = {lsp["demand"]: lsp for lsp in NET.settle()["placement"]["lsps"]}
     with multiprocessing.get_context("fork").Pool(maxtasksperchild=1) as pool:
         columns = zip(*pool.map(fail, range(len(SCENARIO.links)), chunksize=1), strict=True)

@@ -21,7 +21,6 @@ from tollnet.protocol.router import Router
 from tollnet.protocol.site import Timing, sites
 
 TIMING = Timing(beat=0.1, silence=1.0, wait=2.0, gather=0.02, retry=0.03)
-TICK = 0.02
 
 
 class MemoryNetwork:
@@ -107,7 +106,7 @@ class MemoryNetwork:
             self.now, _, name, sender, payload = heapq.heappop(self.queue)
             self.deliver(name, sender, payload)
         else:
-            self.now, self.tick_at = self.tick_at, self.tick_at + TICK
+            self.now, self.tick_at = self.tick_at, self.tick_at + min(0.2, self.timing.retry / 1.5)
             for name in [name for name in self.wills if name not in self.frozen]:
                 self._perform(name, self.routers[name].tick(self.now))
         self.on_step()

@@ -100,7 +100,8 @@ class Planner:
             if not pricer.best_prices.any() and not pricer.relaxed["eb"]:  # nothing is scarce
                 yield from self._cycle(pricer.best_prices, 0)
             if not self._within(gap):
-                yield from self._cycle(pricer.best_prices, 20 if many else 40, 0.1, 0.7)
+                rounds = min(40, max(20, self.party.net.size // 3)) if many else 40  # long paths settle more slowly
+                yield from self._cycle(pricer.best_prices, rounds, 0.1, 0.7)
         yield from pricer.descend(
             FINE_STEP * (5 if self.warm else 1), 5 if self.warm else 10, self.best.objective * (1 + gap)
         )
