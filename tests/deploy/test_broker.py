@@ -142,5 +142,5 @@ def test_a_command_says_why_it_is_not_let_in(broker, cli):
         (["--broker", broker.tls_url.replace("127.0.0.1", "localhost"), *operator, *ca], "mismatch"),
     ):
         done = cli("status", *options)
-        assert done.status == 1 and cause in done.err, options
+        assert done.status == 1 and cause in done.err, done.err
         assert "not-the-password" not in done.err and password_of(broker, "@operator") not in done.err
