@@ -11,9 +11,9 @@ from pathlib import Path
 from statistics import mean, median
 
 from peers_parts.bench import print_table
-from tollnet.protocol.site import Timing
 
 import tollnet
+from tollnet.protocol.site import Timing
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from memory_network import MemoryNetwork

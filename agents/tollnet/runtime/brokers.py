@@ -43,7 +43,7 @@ def _claim(port: int) -> int:
 @contextlib.asynccontextmanager
 async def _mosquitto(program: str, address: Address) -> AsyncIterator[bool]:
     settings = [f"listener {address.port} {HOST}", "allow_anonymous true", "set_tcp_nodelay true", "log_dest none"]
-    settings += ["max_queued_messages 0", f"max_packet_size {MAX_BYTES + 4096}"]
+    settings += ["max_queued_messages 100000", f"max_packet_size {MAX_BYTES + 4096}"]
     with contextlib.ExitStack() as stack:
         with tempfile.TemporaryDirectory(prefix="tollnet-") as folder:
             (conf := Path(folder, "mosquitto.conf")).write_text("\n".join(settings) + "\n")

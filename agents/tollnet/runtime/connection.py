@@ -74,7 +74,9 @@ class Connection:
 
     async def _keep(self) -> None:
         deadline, pause, first = time.monotonic() + self.first_patience, 0.05, True
+        tries = 0
         while not self.closed:
+            tries += 1
             try:
                 will = self.will() if self.will else None
                 async with self._client(will) as client:
@@ -85,7 +87,9 @@ class Connection:
                     self.outgoing, deadline = None, time.monotonic() + self.patience
                     self.subscribed.clear()
                     self.on_loss(str(error))
-                if time.monotonic() >= deadline or (first and _refused_login(error)):
+                # A broker that hangs up very quickly hides its reason, so a slow machine still tries a few times.
+                late = time.monotonic() >= deadline + (2 if tries < 3 else 0)
+                if late or (first and _refused_login(error)):
                     raise NoAnswer(self._explain(error, first)) from None
             await asyncio.sleep(pause)
             pause = min(2 * pause, 0.5)
@@ -153,6 +157,8 @@ class Connection:
             how = f"the password of {user!r}" if password else "a login without a password; give --password-file"
             return f"the broker at {self.address} refused {how}"
         cause = str(error).split("] ", 1)[-1]
+        if str(error).startswith("[SSL"):
+            return f"no secure connection to {self.address}: {cause.split(' (_ssl')[0]}"
         return f"no broker answers at {self.address} ({cause})" if first else f"lost the broker at {self.address}"
 
 

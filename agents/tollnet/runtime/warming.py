@@ -52,7 +52,9 @@ def warm_up(method: str, trees: str) -> None:
 @contextlib.contextmanager
 def _compiling_alone() -> Iterator[None]:
     """Of the processes that start together, one compiles and the others then find its cache."""
-    slow = threading.Timer(6.0, warn, ["loading the kernels; the first time they are compiled, which takes about a minute"])
+    slow = threading.Timer(
+        6.0, warn, ["loading the kernels; the first time they are compiled, which takes about a minute"]
+    )
     slow.start()
     try:
         with open(__file__, "rb") as lock:
