@@ -1,6 +1,6 @@
 """How near LD2 and LD1 come to the best known placement, over several seeds.
 
-python benchmarks/quality.py [--seeds N] [FILE...]     a FILE is held against the MILP's answer in 60 s
+python benchmarks/quality.py [--seeds N] [FILE...]     a FILE is held against the MILP's answer in 30 s
 """
 
 import argparse
@@ -14,7 +14,7 @@ import tollnet
 
 SHIPPED = ("abilene-100", "nobel-eu-250", "cost266-490", "germany50-2000")
 KNOWN = BEST_KNOWN | {"nobel-eu-250": 202_299, "abilene-measured": 69_990}
-MILP_SECONDS = 60
+MILP_SECONDS = 30
 
 
 def placed(scenario: tollnet.Scenario, method: str, **options: object) -> dict:
