@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tollnet.admission.inlining import inlined
 from tollnet.admission.search import Request, request_of
 from tollnet.admission.study import Study
 from tollnet.model.network import Flags, Floats, Ints, Network
+from tollnet.paths.kernel import inlined
 
 BLOCK = 4096
 

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tollnet.admission.inlining import inlined
 from tollnet.model.network import Floats, Ints
 from tollnet.model.units import SLACK
-from tollnet.paths.kernel import leaf
+from tollnet.paths.kernel import inlined, leaf
 
 
 class Advertised(NamedTuple):

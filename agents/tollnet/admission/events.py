@@ -9,11 +9,10 @@ from tollnet.admission.best_effort import BestEffort
 from tollnet.admission.books import Advertised, Books, book_backup, book_primary, fits
 from tollnet.admission.candidates import Candidates, choose
 from tollnet.admission.ingress import ADMITTED, Desk, route
-from tollnet.admission.inlining import inlined
 from tollnet.admission.pier import BACKUP, PRIMARY, Pairing
 from tollnet.admission.risks import path_risks
 from tollnet.model.network import Floats, Ints
-from tollnet.paths.kernel import heap_pop, heap_push, leaf
+from tollnet.paths.kernel import heap_pop, heap_push, inlined, leaf
 
 TALLIES = (
     "active", "reserve", "dedicated", "delay", "worst_delay", "starved", "over_limit", "hops", "unproved",

@@ -5,14 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tollnet.admission.books import Advertised, fits
-from tollnet.admission.inlining import inlined
 from tollnet.admission.pier import BACKUP, PRIMARY, Pairing, find_pair, new_pairing
 from tollnet.admission.risks import risk_names
 from tollnet.admission.search import Request, Search, find_path, new_search, request_of, roomier
 from tollnet.admission.ws import Costs, weigh_primary
 from tollnet.model.network import Flags, Floats, Ints, Network
 from tollnet.model.scenario import Demand
-from tollnet.paths.kernel import leaf
+from tollnet.paths.kernel import inlined, leaf
 
 CAUSES = ("unreachable", "delay", "capacity", "best_effort", "backup")
 """Each is the cause only where none before it is."""

@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tollnet.admission.books import Advertised, fits
-from tollnet.admission.inlining import inlined
 from tollnet.admission.risks import Risks, among, path_risks, risks_of
 from tollnet.admission.search import Request, Search, find_path
 from tollnet.model.network import Flags, Floats, Ints, Network
-from tollnet.paths.kernel import heap_pop, heap_push, leaf
+from tollnet.paths.kernel import heap_pop, heap_push, inlined, leaf
 
 MAX_NODES = 4096
 """Half go to a proof, best bound first. The rest go depth first, to any pair."""

@@ -6,9 +6,9 @@ import numpy as np
 
 from tollnet.admission.best_effort import BestEffort
 from tollnet.admission.books import Advertised, fits
-from tollnet.admission.inlining import inlined
 from tollnet.admission.search import Request
 from tollnet.model.network import Flags, Floats, Ints, Network
+from tollnet.paths.kernel import inlined
 
 
 class Costs(NamedTuple):

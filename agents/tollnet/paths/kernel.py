@@ -21,7 +21,13 @@ def leaf(function: F) -> F:
     return cast(F, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))  # type: ignore[call-overload]
 
 
-@leaf
+def inlined(function: F) -> F:
+    """A leaf that is built into its callers: a call would copy more array headers than it does work."""
+    options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
+    return cast(F, njit(**options)(function))  # type: ignore[call-overload]
+
+
+@inlined
 def heap_push(keys: Floats, ties: Floats, items: Ints, size: int, key: float, tie: float, item: int) -> int:
     """Add to a binary heap ordered by key, then tie. Returns the new size; the least entry is at index 0."""
     at = size
@@ -35,7 +41,7 @@ def heap_push(keys: Floats, ties: Floats, items: Ints, size: int, key: float, ti
     return size + 1
 
 
-@leaf
+@inlined
 def heap_pop(keys: Floats, ties: Floats, items: Ints, size: int) -> int:
     """Remove the entry at index 0. Returns the new size."""
     size -= 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tollnet.model.network import Floats, Ints, Network
-from tollnet.paths.kernel import heap_pop, heap_push, kernel, leaf
+from tollnet.paths.kernel import heap_pop, heap_push, inlined, kernel, leaf
 
 
 class Graph(NamedTuple):
@@ -77,7 +77,7 @@ def dijkstra(graph: Graph, weight: Floats, tie: Floats, source: int, target: int
                     size = heap_push(keys, ties, items, size, total, second[far], far)
 
 
-@leaf
+@inlined
 def tree_path(graph: Graph, via: Ints, node: int, path: Ints) -> int:
     """Write the arcs from the search's source to `node` into `path`, and return their number."""
     hops, at = 0, node

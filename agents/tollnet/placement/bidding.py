@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tollnet.model.network import Floats, Ints
+from tollnet.model.network import Flags, Floats, Ints
 from tollnet.model.rounds import Indices
-from tollnet.paths.kernel import draw, kernel, leaf
+from tollnet.paths.kernel import draw, inlined, kernel, leaf
 from tollnet.paths.labels import Labels, label_path, new_labels
 from tollnet.paths.shortest import Graph, Tree, dijkstra, new_tree, tree_path
 from tollnet.placement import market as bid
@@ -39,7 +39,7 @@ class Terms(NamedTuple):
     """What it is worth to leave a running LSP exactly as it is."""
 
 
-@leaf
+@inlined
 def _is_home(home: Holdings, k: int, path: Ints, hops: int) -> bool:
     same = home.routes.hops[k] == hops
     for position in range(hops if same else 0):
@@ -47,14 +47,14 @@ def _is_home(home: Holdings, k: int, path: Ints, hops: int) -> bool:
     return same
 
 
-@leaf
+@inlined
 def _copy_route(routes: Routes, k: int, path: Ints) -> int:
     for position in range(routes.hops[k]):
         path[position] = routes.arcs[k, position]
     return routes.hops[k]
 
 
-@leaf
+@inlined
 def _worth(market: Market, others: Floats, priority: float, rate: float, path: Ints, hops: int) -> float:
     worth = priority * rate
     for position in range(hops):
@@ -81,7 +81,7 @@ def _weigh(
     return best
 
 
-@leaf
+@inlined
 def _is_due(market: Market, requests: Requests, k: int, held: Holdings, terms: Terms) -> bool:
     if terms.kind == RELIEVE:
         crowded = False
@@ -94,17 +94,25 @@ def _is_due(market: Market, requests: Requests, k: int, held: Holdings, terms: T
     return draw(requests.key[k], terms.seed) < terms.share
 
 
-@kernel
+@leaf
 def _cheapest(
-    graph: Graph, delay: Floats, weight: Floats, requests: Requests, k: int, cutoff: float, tree: Tree, labels: Labels,
-    path: Ints,
-) -> tuple[float, int]:  # fmt: skip
-    """The cost and hops of the request's cheapest path below `cutoff`. Limits seldom bind, so Dijkstra goes first."""
+    graph: Graph, delay: Floats, weight: Floats, requests: Requests, k: int, cutoff: float, tree: Tree, path: Ints
+) -> tuple[float, int]:
+    """The cost and hops of the cheapest path below `cutoff`; -1 hops if it breaks a limit, which it seldom does."""
     source, target, max_hops = requests.src[k], requests.dst[k], requests.max_hops[k]
     dijkstra(graph, weight, delay, source, target, cutoff, tree)
     hops = tree_path(graph, tree.via, target, path)
     if not hops or (tree.second[target] <= requests.max_delay[k] and hops <= max_hops):
         return tree.distance[target], hops
+    return np.inf, -1
+
+
+@kernel
+def _cheapest_within_limits(
+    graph: Graph, delay: Floats, weight: Floats, requests: Requests, k: int, cutoff: float, tree: Tree, labels: Labels,
+    path: Ints,
+) -> tuple[float, int]:  # fmt: skip
+    source, target, max_hops = requests.src[k], requests.dst[k], requests.max_hops[k]
     latest = tree.second  # the tree is spent
     latest[:] = -1.0
     allow_for(requests, k, latest)
@@ -122,6 +130,45 @@ def _rank(row: Floats, kind: int, worth: float, chance: float) -> float:
     return chance
 
 
+class _Floors(NamedTuple):
+    """What no request gets a unit for less than, in this round."""
+
+    level: float
+    """The least of all levels. A unit costs more the higher the rate."""
+    cap: float
+    """No request pays this much for a unit."""
+    of_arc: Floats
+    between: Floats
+    """By ingress and router. A row is filled when `known` says so."""
+    known: Flags
+
+
+@kernel
+def _floors(market: Market, requests: Requests, size: int) -> _Floors:
+    level, cap = (requests.levels.min(), 2 * requests.priority.max()) if len(requests.levels) else (1.0, 0.0)
+    of_arc = np.empty(len(market.load))
+    for arc in range(len(of_arc)):
+        of_arc[arc] = min(cap, arc_cost(market, arc, market.load[arc], level) / level)
+    return _Floors(level, cap, of_arc, np.empty((size, size)), np.zeros(size, np.bool_))
+
+
+@inlined
+def _least_unit(
+    graph: Graph, delay: Floats, market: Market, others: Floats, floors: _Floors, source: int, target: int,
+    own: Indices, tree: Tree,
+) -> float:  # fmt: skip
+    """A lower bound on any path's cost for a unit, from one search for each ingress. It spares most other searches."""
+    if not floors.known[source]:
+        dijkstra(graph, floors.of_arc, delay, source, -1, floors.cap, tree)
+        floors.known[source] = True
+        for node in range(len(tree.distance)):
+            floors.between[source, node] = min(floors.cap, tree.distance[node])
+    least = floors.between[source, target] - 1e-9 * floors.cap
+    for arc in own:  # these are cheaper without the request's own load
+        least -= max(0.0, floors.of_arc[arc] - arc_cost(market, arc, others[arc], floors.level) / floors.level)
+    return max(0.0, least)
+
+
 @kernel
 def respond(
     graph: Graph, delay: Floats, market: Market, requests: Requests, held: Holdings, home: Holdings, terms: Terms,
@@ -131,6 +178,7 @@ def respond(
     size, longest, bonus = len(graph.first) - 1, 0, terms.bonus
     tree, labels = new_tree(graph), new_labels(size, 8 * len(delay) + 1)
     others, weight, path = market.load.copy(), np.empty(len(delay)), np.empty(size, np.int64)
+    floors = _floors(market, requests, size)
     for k in range(part, len(rows), parts):
         row = rows[k]
         row[bid.KEY], asked.hops[k] = -1.0, 0
@@ -153,7 +201,12 @@ def respond(
         # A unit costs more the higher the rate, so one search at the lowest level bounds all others. It comes second
         # for a request at its full rate, where the search at the top level mostly decides alone.
         levels = requests.levels[requests.first_level[k] : requests.first_level[k + 1]]
-        allowed, top, least_unit = requests.allowed[requests.mask[k]], len(levels) - 1, 0.0
+        allowed, top, own = (
+            requests.allowed[requests.mask[k]],
+            len(levels) - 1,
+            held.routes.arcs[k, : held.routes.hops[k]],
+        )
+        least_unit = _least_unit(graph, delay, market, others, floors, requests.src[k], requests.dst[k], own, tree)
         for turn in range(len(levels)):
             lowest = turn == int(rate == requests.rate[k])
             level, limit = levels[0 if lowest else top], priority - best / levels[top]
@@ -161,12 +214,16 @@ def respond(
                 break
             for arc in range(len(weight)):
                 weight[arc] = arc_cost(market, arc, others[arc], level) if allowed[arc] else np.inf
-            cost, hops = _cheapest(graph, delay, weight, requests, k, limit * level, tree, labels, path)
+            cost, hops = _cheapest(graph, delay, weight, requests, k, limit * level, tree, path)
+            if hops < 0:
+                cost, hops = _cheapest_within_limits(
+                    graph, delay, weight, requests, k, limit * level, tree, labels, path
+                )
             if hops:
                 best = _weigh(market, others, requests, k, home, bonus, path, hops, best, row, asked)
             least_unit, top = (cost / level, top) if lowest else (least_unit, top - 1)
 
-        for arc in held.routes.arcs[k, : held.routes.hops[k]]:
+        for arc in own:
             others[arc] = market.load[arc]
         if best > enough:
             row[bid.KEY], longest = requests.key[k], max(longest, asked.hops[k])

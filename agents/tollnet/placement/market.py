@@ -9,7 +9,7 @@ import numpy as np
 
 from tollnet.model.network import Floats, Ints
 from tollnet.model.rounds import Indices
-from tollnet.paths.kernel import kernel, leaf
+from tollnet.paths.kernel import inlined, kernel, leaf
 
 FIT = 1 + 5e-10
 """A plan uses half of the slack that sums are allowed. The rest covers a different order of adding."""
@@ -33,7 +33,7 @@ class Market(NamedTuple):
     """A small cost for each unit on any arc, which keeps paths short."""
 
 
-@leaf
+@inlined
 def arc_cost(market: Market, arc: int, others: float, rate: float) -> float:
     """The cost of `rate` on top of `others`: (max(0, v + ρ(y + r − c))² − max(0, v + ρ(y − c))²) / 2ρ, and the wall."""
     capacity, slope = market.capacity[arc], market.slope[arc]

@@ -4,7 +4,7 @@ import numpy as np
 
 from tollnet.model.errors import NoAnswer
 from tollnet.model.network import Floats, Ints, Network
-from tollnet.paths.kernel import kernel, leaf
+from tollnet.paths.kernel import inlined, kernel, leaf
 from tollnet.paths.labels import FULL, MAX_LABELS, Labels, first_within, label_path, new_labels, set_labels
 from tollnet.paths.shortest import Graph, dijkstra, forward, new_tree, tree_path
 from tollnet.placement.requests import Requests, Routes
@@ -43,7 +43,7 @@ def allow_for(requests: Requests, k: int, latest: Floats) -> None:
         latest[node] = max(latest[node], requests.max_delay[k] - remaining[node])
 
 
-@leaf
+@inlined
 def keep_route(routes: Routes, k: int, path: Ints, hops: int) -> int:
     """Store the path if there is room. Returns `hops`, so that the caller can ask for more."""
     routes.hops[k] = hops
