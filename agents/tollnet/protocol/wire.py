@@ -61,6 +61,11 @@ def encode(message: Message) -> bytes:
 def decode(payload: bytes) -> Message:
     if len(payload) > MAX_BYTES:
         raise Malformed(f"over {MAX_BYTES:,} bytes")
+    # Every router gets every link state. It is immutable throughout, so those in one process need not each parse it.
+    return (_parse_once if payload.startswith(_LINK_STATE) and len(payload) < 2**14 else _parse)(payload)
+
+
+def _parse(payload: bytes) -> Message:
     try:
         version, kind, row = msgpack.unpackb(payload, use_list=False)
         read = reader(_KINDS[kind])
@@ -69,6 +74,10 @@ def decode(payload: bytes) -> Message:
     if version != VERSION:
         raise Malformed("another version of the protocol")
     return read(row)
+
+
+_parse_once = lru_cache(maxsize=1024)(_parse)
+_LINK_STATE = msgpack.packb((VERSION, "LinkState", None))[:-1]
 
 
 @cache
