@@ -4,6 +4,8 @@ import os
 import random
 from dataclasses import replace
 
+import pytest
+
 import tollnet
 from memory_network import MemoryNetwork
 from networks import random_scenario
@@ -72,6 +74,7 @@ def play(seed):
     return net, result
 
 
+@pytest.mark.timeout(3000)
 def test_every_schedule_converges_and_leaves_nothing_behind(full):
     chosen = os.environ.get("TOLLNET_FAULT_SEED")
     for seed in [int(chosen)] if chosen else range(1000 if full else 40):
