@@ -13,7 +13,6 @@ from peers_parts.placing import BEST_KNOWN
 import tollnet
 
 SHIPPED = ("abilene-100", "nobel-eu-250", "cost266-490", "germany50-2000")
-KNOWN = BEST_KNOWN | {"nobel-eu-250": 202_299, "abilene-measured": 69_990}
 MILP_SECONDS = 30
 
 
@@ -28,7 +27,7 @@ def spread(values: list[float], whole: float) -> str:
 
 
 def with_levels(scenario: tollnet.Scenario, seeds: range) -> list[object]:
-    best = KNOWN.get(scenario.name) or placed(scenario, "milp", time_limit=MILP_SECONDS)["objective"]
+    best = BEST_KNOWN.get(scenario.name) or placed(scenario, "milp", time_limit=MILP_SECONDS)["objective"]
     ld2, ld1 = ([placed(scenario, method, seed=seed) for seed in seeds] for method in ("ld2", "ld1"))
     return [
         scenario.name,

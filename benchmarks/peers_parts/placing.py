@@ -11,7 +11,13 @@ from tollnet.model.units import SLACK
 from tollnet.placement.milp import solve_milp
 from tollnet.placement.outcome import objective
 
-BEST_KNOWN = {"abilene-100": 77_535, "cost266-490": 447_471, "germany50-2000": 1_609_774}
+BEST_KNOWN = {
+    "abilene-100": 77_535,
+    "abilene-measured": 69_990,
+    "nobel-eu-250": 202_299,
+    "cost266-490": 447_471,
+    "germany50-2000": 1_609_774,
+}
 """The best placements found by any means; none is a proved optimum."""
 TIMES_AS_LONG = 100
 USUAL_LIMIT = 10.0

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from tollnet.api.running import COMPARE
 from tollnet.api.running_options import comparing_of, hosting_of
 from tollnet.api.scenarios import Source, load
 from tollnet.model.errors import InputError
 from tollnet.runtime.compose import Deployment
 from tollnet.runtime.compose_folder import CONTEXT, write_folder
 from tollnet.runtime.compose_layout import SCENARIO_FILE, lay_out
+from tollnet.runtime.coordinator import COMPARE
 
 
 def compose(

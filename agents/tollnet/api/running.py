@@ -22,7 +22,7 @@ from tollnet.runtime.asking import Line
 from tollnet.runtime.brokers import own_broker
 from tollnet.runtime.connection import require_broker
 from tollnet.runtime.console import Console
-from tollnet.runtime.coordinator import checked, compared, coordinate
+from tollnet.runtime.coordinator import COMPARE, checked, compared, coordinate
 from tollnet.runtime.hosting import hosted, make_agents
 from tollnet.runtime.link_indices import read_link_indices
 from tollnet.runtime.pulse import pulsing
@@ -33,7 +33,6 @@ from tollnet.runtime.watching import Watch
 Folder = str | Path | None
 OnRound = Callable[[dict[str, Any]], None] | None
 OnResult = Callable[[Result], None] | None
-COMPARE = ("php", "lp", "milp")
 
 
 def run(
@@ -64,8 +63,7 @@ def run(
     hosting = hosting_of(given, method, schedule, trees, seed, out, loss, latency, once=True)
     comparing, place = comparing_of(compare, time_limit), broker_at(broker, password_file, ca_file)
     topic = network_of(network, f"run-{secrets.token_hex(6)}")
-    if not (agents := make_agents(sites(given), hosting)):
-        raise InputError(given.name, "no router is up")
+    agents = make_agents(sites(given), hosting)
     if isinstance(place, Address):
         require_broker(place)
     warm_up(method, trees)
@@ -199,8 +197,7 @@ def up(
         port, place = place.port, "auto"
     if isinstance(place, Address):
         require_broker(place)
-    if not (agents := make_agents(sites(given), hosting)):
-        raise InputError(given.name, "no router is up")
+    agents = make_agents(sites(given), hosting)
     warm_up(hosting.options.method, trees)
 
     async def main(ready: Callable[[], None]) -> None:

@@ -14,7 +14,7 @@ from tollnet.model.scenario import Scenario
 from tollnet.protocol.messages import CHOICES, ONE_BY_ONE, Options
 from tollnet.runtime.address import Address, parse_address
 from tollnet.runtime.agent import Hosting
-from tollnet.runtime.coordinator import Comparing
+from tollnet.runtime.coordinator import COMPARE, Comparing
 
 MOST_LOSS, MOST_LATENCY = 0.9, 10_000
 
@@ -57,8 +57,8 @@ def comparing_of(compare: str | Iterable[str] | None, time_limit: float) -> Comp
     named = [name.strip() for name in (compare.split(",") if isinstance(compare, str) else compare or ())]
     methods = [] if named == ["none"] else list(dict.fromkeys(named))
     for method in methods:
-        if method not in ("php", "lp", "milp"):
-            raise InputError("--compare", f"{method!r} is not one of php, lp, milp; or give none alone")
+        if method not in COMPARE:
+            raise InputError("--compare", f"{method!r} is not one of {', '.join(COMPARE)}; or give none alone")
     _require_within("--time-limit", time_limit, math.inf)
     return Comparing(methods, time_limit)
 

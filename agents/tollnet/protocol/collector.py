@@ -29,11 +29,10 @@ class Collector:
         self.roots: dict[str, m.Outcome] = {}
         self.verdict: m.Verdict | None = None
         self.out = Outbox()
-        self.received = 0
 
     def receive(self, sender_level: str, payload: bytes) -> m.Message | None:
         """The message, unless it was dropped. An empty payload is a retained message being cleared."""
-        sender, self.received = wire.name_of(sender_level), self.received + 1
+        sender = wire.name_of(sender_level)
         try:
             message = wire.decode(payload) if payload else None
             if len(self.states) + len(self.wills) + len(self.outcomes) > 3 * MAX_SENDERS:

@@ -55,6 +55,8 @@ def sites(scenario: Scenario, routers: Iterable[str] | None = None, indices: Seq
             links[end].append(KnownLink(index, link))
     for demand in scenario.demands:
         demands[demand.src].append(demand)
+    if routers is None and not awaited:
+        raise InputError(scenario.name, "no router is up")
     chosen = [name for name in roster if name in awaited] if routers is None else list(dict.fromkeys(routers))
     for name in chosen:
         if name not in nodes:

@@ -38,15 +38,7 @@ class Address:
         if path is None:
             password = None if self.anonymous else os.environ.get("TOLLNET_PASSWORD") or None
             return (user if password else self.user), password
-        path = path / password_file_name(user) if path.is_dir() else path
-        try:
-            with path.open(encoding="utf-8-sig") as file:
-                password = file.readline(4096).rstrip("\r\n")
-        except (OSError, UnicodeDecodeError) as error:
-            raise InputError(path, f"cannot read the password: {getattr(error, 'strerror', 'not UTF-8')}") from None
-        if not password:
-            raise InputError(path, "the first line, which is the password, is empty")
-        return user, password
+        return user, read_password(path / password_file_name(user) if path.is_dir() else path)
 
     @cached_property
     def tls(self) -> ssl.SSLContext | None:
@@ -63,6 +55,17 @@ class Address:
         except OSError:
             return False
         return True
+
+
+def read_password(path: Path) -> str:
+    try:
+        with path.open(encoding="utf-8-sig") as file:
+            password = file.readline(4096).rstrip("\r\n")
+    except (OSError, UnicodeDecodeError) as error:
+        raise InputError(path, f"cannot read the password: {getattr(error, 'strerror', 'not UTF-8')}") from None
+    if not password:
+        raise InputError(path, "the first line, which is the password, is empty")
+    return password
 
 
 def password_file_name(user: str) -> str:

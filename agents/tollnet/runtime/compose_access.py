@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tollnet.model.files import write_whole
 from tollnet.protocol import wire
-from tollnet.runtime.address import Address, password_file_name
+from tollnet.runtime.address import password_file_name, read_password
 from tollnet.runtime.compose_layout import BROKER, COORDINATOR, SECRETS, Layout, keep_from_git
 
 _ITERATIONS = 101
@@ -54,9 +54,7 @@ def write_secrets(layout: Layout, folder: Path) -> None:
 def _password(path: Path) -> str:
     if not path.exists():
         write_whole(path, secrets.token_urlsafe(24) + "\n", durable=True)
-    password = Address("", 0, password_file=path).login("")[1]  # read as a client will read it
-    assert password is not None
-    return password
+    return read_password(path)
 
 
 def _hashed(password: str) -> str:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from tollnet.model.errors import InputError
 from tollnet.model.files import safe_name, write_whole
 from tollnet.model.result import dump_json
 from tollnet.model.scenario import Scenario
@@ -51,8 +50,7 @@ class Layout:
 
 def lay_out(scenario: Scenario, per_container: int) -> Layout:
     """Routers that are down get no container."""
-    if not (living := sites(scenario)):
-        raise InputError(scenario.name, "no router is up")
+    living = sites(scenario)
     if per_container == 1:
         names = _service_names([site.node.id for site in living])
         return Layout(scenario, 1, {name: [site] for name, site in zip(names, living, strict=True)})

@@ -6,7 +6,7 @@ from tollnet.formats.loading import load_scenario
 from tollnet.formats.options import Options
 from tollnet.model.result import Result
 from tollnet.protocol.messages import CHOICES
-from tollnet.runtime.coordinator import Comparing, compared
+from tollnet.runtime.coordinator import COMPARE, Comparing, compared
 from tollnet.runtime.warming import warm_up
 
 
@@ -19,7 +19,7 @@ def main() -> None:
     scenario = load_scenario("abilene-100", Options())
     both = Result(scenario, {"placement": {}, "trees": {}})
     for _ in range(2):  # the first spends its time limit on compiling
-        compared(both, Comparing(("php", "lp", "milp"), time_limit=5.0), threading.Event())
+        compared(both, Comparing(COMPARE, time_limit=5.0), threading.Event())
 
 
 if __name__ == "__main__":

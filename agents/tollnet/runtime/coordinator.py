@@ -20,13 +20,14 @@ from tollnet.runtime.alarm import end
 from tollnet.runtime.watching import Watch
 from tollnet.trees.check import check_trees
 
+COMPARE = ("php", "lp", "milp")
 COMPARISONS = ("compare", "compare_trees")
 
 
 @dataclass(frozen=True)
 class Comparing:
     methods: Sequence[str]
-    """Of php, lp and milp. With any of them the quick ways of routing are compared too."""
+    """Of `COMPARE`. With any of them the quick ways of routing are compared too."""
     time_limit: float
 
 

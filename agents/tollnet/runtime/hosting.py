@@ -18,7 +18,7 @@ CONNECTING_AT_ONCE = 32
 
 def make_agents(sites: Sequence[Site], hosting: Hosting) -> list[Agent]:
     """Reads what the routers stored, so that a damaged file is refused before anything starts."""
-    files, began = file_names(sites[0].roster if sites else ()), time.time_ns()
+    files, began = file_names(sites[0].roster), time.time_ns()
     _allow_files(2 * len(sites) + 256)
     agents = [Agent(site, hosting, began + rank, files[site.node.id]) for rank, site in enumerate(sites)]
     if hosting.folder and (count := sum(agent.resumed for agent in agents)):
