@@ -28,12 +28,17 @@ def inlined(function: F) -> F:
 
 
 @inlined
+def precedes(key: float, tie: float, other_key: float, other_tie: float) -> bool:
+    return (key < other_key) | ((key == other_key) & (tie < other_tie))  # without branches, which would be mispredicted
+
+
+@inlined
 def heap_push(keys: Floats, ties: Floats, items: Ints, size: int, key: float, tie: float, item: int) -> int:
     """Add to a binary heap ordered by key, then tie. Returns the new size; the least entry is at index 0."""
     at = size
     while at > 0:
         above = (at - 1) >> 1
-        if keys[above] < key or (keys[above] == key and ties[above] <= tie):
+        if not precedes(key, tie, keys[above], ties[above]):
             break
         keys[at], ties[at], items[at] = keys[above], ties[above], items[above]
         at = above
@@ -48,10 +53,9 @@ def heap_pop(keys: Floats, ties: Floats, items: Ints, size: int) -> int:
     key, tie, item = keys[size], ties[size], items[size]
     at, below = 0, 1
     while below < size:
-        right = below + 1
-        if right < size and (keys[right] < keys[below] or (keys[right] == keys[below] and ties[right] < ties[below])):
-            below = right
-        if key < keys[below] or (key == keys[below] and tie <= ties[below]):
+        # A last child's sibling is the entry being placed, which still lies at `size`.
+        below += precedes(keys[below + 1], ties[below + 1], keys[below], ties[below])
+        if not precedes(keys[below], ties[below], key, tie):
             break
         keys[at], ties[at], items[at] = keys[below], ties[below], items[below]
         at, below = below, 2 * below + 1

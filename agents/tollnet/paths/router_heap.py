@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tollnet.model.network import Floats, Ints
-from tollnet.paths.kernel import kernel, leaf
+from tollnet.paths.kernel import kernel, leaf, precedes
 
 
 class RouterHeap(NamedTuple):
@@ -19,11 +19,6 @@ class RouterHeap(NamedTuple):
 @kernel
 def new_heap(routers: int) -> RouterHeap:
     return RouterHeap(np.empty(routers + 1), np.empty(routers + 1), np.empty(routers, np.int64), np.full(routers, -1))
-
-
-@leaf
-def precedes(key: float, tie: float, other_key: float, other_tie: float) -> bool:
-    return (key < other_key) | ((key == other_key) & (tie < other_tie))  # without branches, which would be mispredicted
 
 
 @leaf

@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tollnet.model.network import Flags, Floats, Ints
+from tollnet.model.network import Floats, Ints
 from tollnet.model.rounds import Indices
 from tollnet.paths.kernel import draw, inlined, kernel, leaf
-from tollnet.paths.labels import Labels, label_path, new_labels
-from tollnet.paths.shortest import Graph, Tree, dijkstra, new_tree, tree_path
+from tollnet.paths.labels import new_labels
+from tollnet.paths.shortest import new_tree
 from tollnet.placement import market as bid
+from tollnet.placement.detours import Want, Ways, cheapest, cheapest_within_limits, find_floors, tree_route
 from tollnet.placement.market import FIT, Market, arc_cost
-from tollnet.placement.pricing import allow_for, keep_route, search_labels
+from tollnet.placement.pricing import keep_route
 from tollnet.placement.requests import Requests, Routes
 
 SETTLE, RELIEVE, FILL = range(3)
@@ -62,7 +63,7 @@ def _worth(market: Market, others: Floats, priority: float, rate: float, path: I
     return worth
 
 
-@leaf
+@inlined
 def _weigh(
     market: Market, others: Floats, requests: Requests, k: int, home: Holdings, bonus: float, path: Ints, hops: int,
     best: float, row: Floats, asked: Routes,
@@ -82,6 +83,26 @@ def _weigh(
 
 
 @inlined
+def _weigh_known(
+    market: Market, others: Floats, requests: Requests, k: int, held: Holdings, home: Holdings, bonus: float,
+    path: Ints, row: Floats, asked: Routes,
+) -> tuple[float, float]:  # fmt: skip
+    """Start the bid from the paths that need no search. Returns the worth that a bid must beat, and the best so far."""
+    rate, priority, hops = held.rate[k], requests.priority[k], _copy_route(held.routes, k, path)
+    row[bid.PRIORITY], row[bid.HELD], row[bid.HELD_HOPS] = priority, rate, hops
+    row[bid.ASKED], row[bid.ASKED_BONUS], row[bid.FALLBACK] = 0.0, 0.0, 0.0
+    row[bid.HELD_BONUS] = bonus if rate > 0 and rate == home.rate[k] and _is_home(home, k, path, hops) else 0.0
+    enough = _worth(market, others, priority, rate, path, hops) + row[bid.HELD_BONUS] + 1e-5 * priority * rate
+    best = max(enough, 0.0)
+    if hops:
+        best = _weigh(market, others, requests, k, home, bonus, path, hops, best, row, asked)
+    if bonus > 0 and home.rate[k] > 0:
+        hops = _copy_route(home.routes, k, path)
+        best = _weigh(market, others, requests, k, home, bonus, path, hops, best, row, asked)
+    return enough, best
+
+
+@inlined
 def _is_due(market: Market, requests: Requests, k: int, held: Holdings, terms: Terms) -> bool:
     if terms.kind == RELIEVE:
         crowded = False
@@ -94,33 +115,7 @@ def _is_due(market: Market, requests: Requests, k: int, held: Holdings, terms: T
     return draw(requests.key[k], terms.seed) < terms.share
 
 
-@leaf
-def _cheapest(
-    graph: Graph, delay: Floats, weight: Floats, requests: Requests, k: int, cutoff: float, tree: Tree, path: Ints
-) -> tuple[float, int]:
-    """The cost and hops of the cheapest path below `cutoff`; -1 hops if it breaks a limit, which it seldom does."""
-    source, target, max_hops = requests.src[k], requests.dst[k], requests.max_hops[k]
-    dijkstra(graph, weight, delay, source, target, cutoff, tree)
-    hops = tree_path(graph, tree.via, target, path)
-    if not hops or (tree.second[target] <= requests.max_delay[k] and hops <= max_hops):
-        return tree.distance[target], hops
-    return np.inf, -1
-
-
-@kernel
-def _cheapest_within_limits(
-    graph: Graph, delay: Floats, weight: Floats, requests: Requests, k: int, cutoff: float, tree: Tree, labels: Labels,
-    path: Ints,
-) -> tuple[float, int]:  # fmt: skip
-    source, target, max_hops = requests.src[k], requests.dst[k], requests.max_hops[k]
-    latest = tree.second  # the tree is spent
-    latest[:] = -1.0
-    allow_for(requests, k, latest)
-    label, labels = search_labels(graph, weight, delay, source, target, cutoff, latest, max_hops, labels)
-    return (labels.cost[label], label_path(labels, label, path)) if label >= 0 else (np.inf, 0)
-
-
-@leaf
+@inlined
 def _rank(row: Floats, kind: int, worth: float, chance: float) -> float:
     """A bid's place in the agreed order."""
     if kind == FILL:  # the least path price for its priority goes first
@@ -130,104 +125,71 @@ def _rank(row: Floats, kind: int, worth: float, chance: float) -> float:
     return chance
 
 
-class _Floors(NamedTuple):
-    """What no request gets a unit for less than, in this round."""
-
-    level: float
-    """The least of all levels. A unit costs more the higher the rate."""
-    cap: float
-    """No request pays this much for a unit."""
-    of_arc: Floats
-    between: Floats
-    """By ingress and router. A row is filled when `known` says so."""
-    known: Flags
-
-
-@kernel
-def _floors(market: Market, requests: Requests, size: int) -> _Floors:
-    level, cap = (requests.levels.min(), 2 * requests.priority.max()) if len(requests.levels) else (1.0, 0.0)
-    of_arc = np.empty(len(market.load))
-    for arc in range(len(of_arc)):
-        of_arc[arc] = min(cap, arc_cost(market, arc, market.load[arc], level) / level)
-    return _Floors(level, cap, of_arc, np.empty((size, size)), np.zeros(size, np.bool_))
-
-
 @inlined
-def _least_unit(
-    graph: Graph, delay: Floats, market: Market, others: Floats, floors: _Floors, source: int, target: int,
-    own: Indices, tree: Tree,
-) -> float:  # fmt: skip
-    """A lower bound on any path's cost for a unit, from one search for each ingress. It spares most other searches."""
-    if not floors.known[source]:
-        dijkstra(graph, floors.of_arc, delay, source, -1, floors.cap, tree)
-        floors.known[source] = True
-        for node in range(len(tree.distance)):
-            floors.between[source, node] = min(floors.cap, tree.distance[node])
-    least = floors.between[source, target] - 1e-9 * floors.cap
-    for arc in own:  # these are cheaper without the request's own load
-        least -= max(0.0, floors.of_arc[arc] - arc_cost(market, arc, others[arc], floors.level) / floors.level)
-    return max(0.0, least)
+def _call_up(
+    market: Market, requests: Requests, members: Ints, held: Holdings, terms: Terms, due: Ints, loads: Floats
+) -> int:
+    """List and count the members that may bid in this round. `loads` gets the least that any sees from others."""
+    count = 0
+    for k in members:
+        if _is_due(market, requests, k, held, terms):
+            due[count], count = k, count + 1
+    for arc in range(len(loads) if count else 0):
+        loads[arc] = market.load[arc]
+    for k in due[:count]:
+        for arc in held.routes.arcs[k, : held.routes.hops[k]]:
+            loads[arc] = min(loads[arc], market.load[arc] - held.rate[k])
+    return count
 
 
 @kernel
 def respond(
-    graph: Graph, delay: Floats, market: Market, requests: Requests, held: Holdings, home: Holdings, terms: Terms,
-    rows: Floats, asked: Routes, part: int, parts: int,
+    ways: Ways, market: Market, requests: Requests, held: Holdings, home: Holdings, terms: Terms, rows: Floats,
+    asked: Routes, part: int, parts: int,
 ) -> int:  # fmt: skip
     """Write each request's bid to `rows` (KEY is -1 for none) and `asked`. Returns the longest path's hops."""
-    size, longest, bonus = len(graph.first) - 1, 0, terms.bonus
-    tree, labels = new_tree(graph), new_labels(size, 8 * len(delay) + 1)
-    others, weight, path = market.load.copy(), np.empty(len(delay)), np.empty(size, np.int64)
-    floors = _floors(market, requests, size)
-    for k in range(part, len(rows), parts):
-        row = rows[k]
-        row[bid.KEY], asked.hops[k] = -1.0, 0
-        if not _is_due(market, requests, k, held, terms):
-            continue
-        rate, priority, hops = held.rate[k], requests.priority[k], _copy_route(held.routes, k, path)
-        row[bid.PRIORITY], row[bid.HELD], row[bid.HELD_HOPS] = priority, rate, hops
-        row[bid.ASKED], row[bid.ASKED_BONUS], row[bid.FALLBACK] = 0.0, 0.0, 0.0
-        for position in range(hops):
-            others[path[position]] -= rate
-        row[bid.HELD_BONUS] = bonus if rate > 0 and rate == home.rate[k] and _is_home(home, k, path, hops) else 0.0
-        enough = _worth(market, others, priority, rate, path, hops) + row[bid.HELD_BONUS] + 1e-5 * priority * rate
-        best = max(enough, 0.0)
-        if hops:
-            best = _weigh(market, others, requests, k, home, bonus, path, hops, best, row, asked)
-        if bonus > 0 and home.rate[k] > 0:
-            hops = _copy_route(home.routes, k, path)
-            best = _weigh(market, others, requests, k, home, bonus, path, hops, best, row, asked)
+    size, arcs, longest, bonus = len(ways.out.first) - 1, len(ways.delay), 0, terms.bonus
+    tree, labels, floors = new_tree(ways.out), new_labels(size, 8 * arcs + 1), np.empty(size)
+    others, weight = market.load.copy(), np.empty(arcs)
+    path, room = np.empty(size, np.int64), np.empty(len(rows), np.int64)
+    for group in range(part, len(requests.first_of_group) - 1, parts):
+        members = requests.order[requests.first_of_group[group] : requests.first_of_group[group + 1]]
+        for k in members:
+            rows[k, bid.KEY], asked.hops[k] = -1.0, 0
+        due = room[: _call_up(market, requests, members, held, terms, room, weight)]
+        if len(due):
+            find_floors(ways, market, requests, due, weight, tree, floors)
+        for k in due:
+            row, rate, own = rows[k], held.rate[k], held.routes.arcs[k, : held.routes.hops[k]]
+            for arc in own:
+                others[arc] -= rate
+            enough, best = _weigh_known(market, others, requests, k, held, home, bonus, path, row, asked)
 
-        # A unit costs more the higher the rate, so one search at the lowest level bounds all others. It comes second
-        # for a request at its full rate, where the search at the top level mostly decides alone.
-        levels = requests.levels[requests.first_level[k] : requests.first_level[k + 1]]
-        allowed, top, own = (
-            requests.allowed[requests.mask[k]],
-            len(levels) - 1,
-            held.routes.arcs[k, : held.routes.hops[k]],
-        )
-        least_unit = _least_unit(graph, delay, market, others, floors, requests.src[k], requests.dst[k], own, tree)
-        for turn in range(len(levels)):
-            lowest = turn == int(rate == requests.rate[k])
-            level, limit = levels[0 if lowest else top], priority - best / levels[top]
-            if limit <= least_unit:
-                break
-            for arc in range(len(weight)):
-                weight[arc] = arc_cost(market, arc, others[arc], level) if allowed[arc] else np.inf
-            cost, hops = _cheapest(graph, delay, weight, requests, k, limit * level, tree, path)
-            if hops < 0:
-                cost, hops = _cheapest_within_limits(
-                    graph, delay, weight, requests, k, limit * level, tree, labels, path
-                )
-            if hops:
-                best = _weigh(market, others, requests, k, home, bonus, path, hops, best, row, asked)
-            least_unit, top = (cost / level, top) if lowest else (least_unit, top - 1)
+            # A unit costs more the higher the rate, so one search at the lowest level bounds all others. It comes
+            # second for a request at its full rate, where the search at the top level mostly decides alone.
+            levels = requests.levels[requests.first_level[k] : requests.first_level[k + 1]]
+            least_unit, top = floors[requests.dst[k]], len(levels) - 1
+            for turn in range(len(levels)):
+                lowest = turn == int(rate == requests.rate[k])
+                level, limit = levels[0 if lowest else top], requests.priority[k] - best / levels[top]
+                if limit <= least_unit:
+                    break
+                want = Want(k, group, level, limit * level)
+                cost = cheapest(ways, market, others, requests, floors, want, tree)
+                hops = tree_route(ways, requests, k, tree, path)
+                if hops < 0:
+                    cost, hops = cheapest_within_limits(
+                        ways, market, others, requests, floors, want, weight, tree.second, labels, path
+                    )
+                if hops:
+                    best = _weigh(market, others, requests, k, home, bonus, path, hops, best, row, asked)
+                least_unit, top = (cost / level, top) if lowest else (least_unit, top - 1)
 
-        for arc in own:
-            others[arc] = market.load[arc]
-        if best > enough:
-            row[bid.KEY], longest = requests.key[k], max(longest, asked.hops[k])
-            row[bid.RANK] = _rank(row, terms.kind, best, draw(requests.key[k], terms.seed + 1))
+            for arc in own:
+                others[arc] = market.load[arc]
+            if best > enough:
+                row[bid.KEY], longest = requests.key[k], max(longest, asked.hops[k])
+                row[bid.RANK] = _rank(row, terms.kind, best, draw(requests.key[k], terms.seed + 1))
     return longest
 
 

@@ -52,18 +52,19 @@ def keep_route(routes: Routes, k: int, path: Ints, hops: int) -> int:
     return hops
 
 
+@inlined
+def _price_of(routes: Routes, k: int, prices: Floats) -> float:
+    total = 0.0 if routes.hops[k] else np.inf
+    for position in range(routes.hops[k]):
+        total += prices[routes.arcs[k, position]]
+    return total
+
+
 @kernel
 def _search_groups(
-    graph: Graph,
-    delay: Floats,
-    requests: Requests,
-    prices: Floats,
-    worth: Floats,
-    cost: Floats,
-    routes: Routes,
-    part: int,
-    parts: int,
-) -> int:
+    graph: Graph, delay: Floats, requests: Requests, prices: Floats, worth: Floats, last: Routes, cost: Floats,
+    routes: Routes, part: int, parts: int,
+) -> int:  # fmt: skip
     size, longest = len(graph.first) - 1, 0
     everywhere = int(np.int64(-1))  # as a literal, Numba would compile the search once more for it
     tree, labels = new_tree(graph), new_labels(size, 4 * len(delay) + 1)
@@ -78,27 +79,33 @@ def _search_groups(
 
         # Most requests can take the cheapest path of all. The label search is for the rest, and prunes for them alone.
         dijkstra(graph, weight, delay, source, -1, cutoff, tree)
-        cutoff, max_hops = 0.0, 0
+        least, surcharge, max_hops = tree.distance, 0.0, 0
         latest[:] = -1.0
         for k in members:
             dst = requests.dst[k]
             cost[k], routes.hops[k] = np.inf, 0
-            if tree.distance[dst] < worth[k]:
+            if least[dst] < worth[k]:
                 hops = tree_path(graph, tree.via, dst, path)
                 if tree.second[dst] <= requests.max_delay[k] and hops <= requests.max_hops[k]:
-                    cost[k], longest = tree.distance[dst], max(longest, keep_route(routes, k, path, hops))
+                    cost[k], longest = least[dst], max(longest, keep_route(routes, k, path, hops))
                 else:
-                    cutoff, max_hops = max(cutoff, worth[k]), max(max_hops, requests.max_hops[k])
+                    most = min(worth[k], _price_of(last, k, prices)) * (1 + 1e-9) + 1e-300
+                    surcharge, max_hops = max(surcharge, most - least[dst]), max(max_hops, requests.max_hops[k])
                     allow_for(requests, k, latest)
-        if not cutoff:
+        if not surcharge:
             continue
-        _, labels = search_labels(graph, weight, delay, source, everywhere, cutoff, latest, max_hops, labels)
+
+        # It counts what a path costs above the cheapest, so it never strays far from the tree.
+        for arc in range(len(weight)):
+            far = least[graph.far[arc]]
+            weight[arc] = least[graph.near[arc]] + weight[arc] - far if far < np.inf else np.inf
+        _, labels = search_labels(graph, weight, delay, source, everywhere, surcharge, latest, max_hops, labels)
         for k in members:
             if routes.hops[k] == 0:
                 label = first_within(labels, requests.dst[k], requests.max_delay[k], requests.max_hops[k])
-                if label >= 0 and labels.cost[label] < worth[k]:
-                    hops = label_path(labels, label, path)
-                    cost[k], longest = labels.cost[label], max(longest, keep_route(routes, k, path, hops))
+                if label >= 0 and least[requests.dst[k]] + labels.cost[label] < worth[k]:
+                    cost[k] = least[requests.dst[k]] + labels.cost[label]
+                    longest = max(longest, keep_route(routes, k, path, label_path(labels, label, path)))
     return longest
 
 
@@ -107,20 +114,20 @@ def cheapest_paths(
     requests: Requests,
     prices: Floats,
     worth: Floats | None = None,
-    routes: Routes | None = None,
+    last: Routes | None = None,
     graph: Graph | None = None,
 ) -> tuple[Floats, Routes]:
     """Each request's cheapest path within its limits, and its price for a unit of rate: (5.1), at any level.
 
     Where no such path costs less than `worth` (by default the priority), the price is infinite and the path empty.
-    `routes` is reused if it is given and wide enough.
+    `last` holds paths within the limits, such as the last round's. The search looks at none that is dearer.
     """
     arcs, cost = graph or forward(net), np.empty(len(requests.src))
-    limit = requests.priority if worth is None else worth
-    found = routes or Routes.empty(len(cost))
+    limit, known = requests.priority if worth is None else worth, last or Routes.empty(len(cost))
+    found = Routes.empty(len(cost), known.arcs.shape[1])
 
     def task(part: int, parts: int) -> int:
-        return _search_groups(arcs, net.delay, requests, prices, limit, cost, found, part, parts)
+        return _search_groups(arcs, net.delay, requests, prices, limit, known, cost, found, part, parts)
 
     work = 4 * (len(requests.first_of_group) - 1) * net.arcs + 16 * len(cost)
     while (longest := spread(task, work)) > found.arcs.shape[1]:

@@ -25,7 +25,7 @@ class Ld2:
 
     def solve(self, prices: Floats) -> Floats:
         party = self.party
-        cost, self.routes = cheapest_paths(party.net, party.requests, prices, routes=self.routes, graph=party.graph)
+        cost, self.routes = cheapest_paths(party.net, party.requests, prices, last=self.routes, graph=party.graph)
         return tree_sum(self._rows(cost))
 
     def move(self, step: float) -> None:

@@ -8,6 +8,7 @@ from tollnet.model.network import Floats
 from tollnet.model.rounds import Program, Records, Share, tree_sum
 from tollnet.paths.kernel import draw, leaf
 from tollnet.placement.bidding import FILL, RELIEVE, SETTLE, Holdings, Terms, add_loads, pack, respond, take
+from tollnet.placement.detours import Ways
 from tollnet.placement.market import RANK, WIDTH, Market, excess, grant
 from tollnet.placement.party import Party, Scales
 from tollnet.placement.requests import Routes
@@ -32,7 +33,7 @@ class Snapshot:
 
 class Settler:
     def __init__(self, party: Party, scales: Scales, start: Snapshot) -> None:
-        self.party, self.scales, self.home = party, scales, start.held
+        self.party, self.scales, self.home, self.ways = party, scales, start.held, Ways.of(party.net, party.requests)
         capacity, count = party.net.capacity, len(party.row)
         self.market = Market(capacity, *(np.zeros(len(capacity)) for _ in range(5)))
         self.unit = 2.2 * scales.priority / np.maximum(capacity, 1e-100)
@@ -114,8 +115,7 @@ class Settler:
         terms = Terms(kind, self._seed(), share, self.bonus)
 
         def task(part: int, parts: int) -> int:
-            delay, held = party.net.delay, self.held
-            return respond(party.graph, delay, market, requests, held, self.home, terms, rows, self.asked, part, parts)
+            return respond(self.ways, market, requests, self.held, self.home, terms, rows, self.asked, part, parts)
 
         while (longest := spread(task, int(share * len(rows)) * party.net.arcs)) > self.asked.arcs.shape[1]:
             self.asked = self.asked.widened(longest)
