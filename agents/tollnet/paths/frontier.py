@@ -1,6 +1,7 @@
 """Cost-delay frontiers by any of the algorithms, within a hop limit and a limit on labels."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -23,6 +24,8 @@ MAX_LISTED_HOPS = 10_000_000
 """A listed path takes far more memory than a label."""
 _GUIDED_ROOM = 1 << 14
 """A search towards one router makes few labels, and fresh memory for more would take longer than the search."""
+End = tuple[int, float, float, int]
+"""A point's router, cost, delay and number."""
 
 
 class Query(NamedTuple):
@@ -80,10 +83,18 @@ def find(graph: Packed, query: Query) -> list[Found]:
 
 def _find_among(graph: Packed, query: Query, first: int) -> list[Found]:
     """The targets are the routers from `first` on, and are numbered from there."""
-    points = search(graph, query if query.target is None else query._replace(target=first + query.target))
-    node = points.node - first
-    wanted = (node >= 0) & (node != query.source) if query.target is None else node == query.target
-    return _listed(points._replace(node=node), np.flatnonzero(wanted), query.whole)
+    target = query.target
+    points = search(graph, query._replace(target=first + target) if first and target is not None else query)
+    node, cost, delay = points.node - first if first else points.node, points.cost, points.delay
+    chosen = ((node >= 0) & (node != query.source) if target is None else node == target).nonzero()[0]
+    if query.whole and len(chosen) > MAX_PATHS:
+        raise _too_long()
+    if len(chosen) == 1:  # the usual answer between two routers, where sorting would take longer than the search
+        at = chosen.item()
+        return _traced(points, [(node.item(at), cost.item(at), delay.item(at), at)])
+    chosen = chosen[np.lexsort((delay[chosen], cost[chosen], node[chosen]))]
+    ends = zip(node[chosen].tolist(), cost[chosen].tolist(), delay[chosen].tolist(), chosen.tolist(), strict=True)
+    return _traced(points, _distinct(ends, query.whole))
 
 
 def _too_many(query: Query) -> NoAnswer:
@@ -117,13 +128,10 @@ def _without_loops(graph: Packed, arcs: list[int]) -> list[int]:
     return simple
 
 
-def _listed(points: Points, chosen: Ints, whole: bool) -> list[Found]:
+def _distinct(ends: Iterable[End], whole: bool) -> list[End]:
     """Figures that differ only by rounding count as equal, so that 0.1 + 0.2 and 0.3 do not make two points."""
-    if whole and len(chosen) > MAX_PATHS:
-        raise _too_long()
-    chosen = chosen[np.lexsort((points.delay[chosen], points.cost[chosen], points.node[chosen]))]
-    kept: list[tuple[int, float, float, int]] = []
-    for point in zip(*(column[chosen].tolist() for column in points[:3]), chosen.tolist(), strict=True):
+    kept: list[End] = []
+    for point in ends:
         if not kept or point[0] != kept[-1][0]:
             kept.append(point)
         elif point[2] * ROUNDING < kept[-1][2]:
@@ -131,8 +139,12 @@ def _listed(points: Points, chosen: Ints, whole: bool) -> list[Found]:
                 kept[-1] = point
             elif whole:
                 kept.append(point)
+    return kept
+
+
+def _traced(points: Points, ends: list[End]) -> list[Found]:
     found, hops, arc, before = [], 0, points.arc.item, points.before.item
-    for node, cost, delay, at in kept:
+    for node, cost, delay, at in ends:
         arcs = []
         while at:
             arcs.append(arc(at))

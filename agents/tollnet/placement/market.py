@@ -39,18 +39,13 @@ def arc_cost(market: Market, arc: int, others: float, rate: float) -> float:
     capacity, slope = market.capacity[arc], market.slope[arc]
     before = market.price[arc] + slope * (others - capacity)
     after = before + slope * rate
-    cost = rate * market.floor[arc]
-    if before >= 0:
-        cost += 0.5 * rate * (before + after)
-    elif after > 0:
-        cost += 0.5 * after * after / slope
-    over = others + rate - capacity * FIT
-    if over > 0:
-        cost += market.wall[arc] * min(rate, over)
+    throughout, partly = 0.5 * rate * (before + after), 0.5 * max(after, 0.0) * after / slope
+    cost = rate * market.floor[arc] + (throughout if before >= 0 else partly)
+    cost += market.wall[arc] * max(0.0, min(rate, others + rate - capacity * FIT))
     return cost if rate <= capacity * FIT else np.inf
 
 
-@leaf
+@inlined
 def _worth(market: Market, priority: float, rate: float, path: Indices) -> float:
     worth = priority * rate
     if rate > 0:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from functools import cache
+from operator import call
 from types import NoneType, UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
@@ -50,7 +51,7 @@ def _fixed(readers: list[Reader]) -> Reader:
     def read(value: Any) -> tuple[Any, ...]:
         if type(value) is not tuple or len(value) != len(readers):
             raise Malformed(f"expected {len(readers)} fields")
-        return tuple([each(item) for each, item in zip(readers, value, strict=True)])
+        return tuple(map(call, readers, value))
 
     return read
 

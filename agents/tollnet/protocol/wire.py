@@ -93,7 +93,8 @@ def _as_row(value: Any) -> Any:
 def pack_share(share: Share) -> Packed:
     """Little-endian arrays. Sums that are mostly zero go as their places and values."""
     sums, places = share.sums, b""
-    if len(sums) > 256 and 0 < len(used := np.flatnonzero(sums)) < len(sums) // 2:
+    if len(sums) > 256 and 0 < np.count_nonzero(filled := sums != 0) < len(sums) // 2:
+        used = filled.nonzero()[0]
         sums, places = sums[used], _bytes(used, "<i4")
     head = (_bytes(sums, "<f8"), len(share.sums), places, _bytes(share.peaks, "<f8"))
     if (records := share.records) is None:
@@ -130,7 +131,8 @@ def _bytes(array: np.ndarray, kind: str) -> bytes:
 
 
 def _reals(raw: bytes) -> np.ndarray:
-    if len(raw) % 8 or not np.isfinite(values := np.frombuffer(raw, "<f8").astype(np.float64)).all():
+    values = np.frombuffer(raw, "<f8", len(raw) // 8).astype(np.float64)
+    if 8 * np.count_nonzero(np.isfinite(values)) != len(raw):
         raise Malformed("a figure that is not finite")
     return values
 

@@ -7,13 +7,13 @@ import secrets
 import socket
 import time
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import aiomqtt
 
 from tollnet.model.errors import NoAnswer
 from tollnet.runtime.address import Address
 from tollnet.runtime.alarm import Alarm, end
+from tollnet.runtime.client import Client
 
 FIRST_PATIENCE = 2.0
 """Seconds of trying before a broker that was never reached counts as not there."""
@@ -94,13 +94,13 @@ class Connection:
             await asyncio.sleep(pause)
             pause = min(2 * pause, 0.5)
 
-    async def _converse(self, client: aiomqtt.Client) -> None:
+    async def _converse(self, client: Client) -> None:
         async def send() -> None:
             while (item := await outgoing.get()) != "close":
                 if isinstance(item, str):
                     await self._subscribe(client)
                 else:
-                    await client.publish(item[0], item[1], retain=item[2], timeout=math.inf)
+                    client.send(*item)
 
         async def notice_loss() -> None:
             await anext(client.messages)  # no message ever gets there, but the end of the connection raises
@@ -108,6 +108,7 @@ class Connection:
         outgoing: asyncio.Queue[Packet | str] = asyncio.Queue()
         self.outgoing, lost = outgoing, Alarm()
         outgoing.put_nowait("subscribe")
+        client.go_direct(self._arrive)
         self.on_connect()
         noticing = lost.spawn(notice_loss())
         try:
@@ -116,7 +117,13 @@ class Connection:
             await end(noticing)
         self.outgoing, self.closed = None, True
 
-    async def _subscribe(self, client: aiomqtt.Client) -> None:
+    def _arrive(self, topic: str, payload: bytes) -> None:
+        try:
+            self.receive(topic, payload)
+        except Exception as error:
+            self.alarm.ring(error)
+
+    async def _subscribe(self, client: Client) -> None:
         codes = await client.subscribe([(name, 0) for name in self.filters], timeout=60)
         if any(getattr(code, "value", code) >= 128 for code in codes):
             raise NoAnswer(f"the broker at {self.address} does not let this user subscribe to tollnet's topics")
@@ -124,26 +131,14 @@ class Connection:
         await client.unsubscribe("tollnet/none", timeout=60)
         self.subscribed.set()
 
-    def _client(self, will: Packet | None) -> aiomqtt.Client:
-        connection = self
-
-        class Direct(asyncio.Queue[Any]):
-            """Hands each message over at once. Iterating over aiomqtt's queue costs a task for each."""
-
-            def put_nowait(self, message: Any) -> None:
-                try:
-                    connection.receive(message.topic.value, message.payload)
-                except Exception as error:
-                    connection.alarm.ring(error)
-
-        return aiomqtt.Client(
+    def _client(self, will: Packet | None) -> Client:
+        return Client(
             self.address.host,
             self.address.port,
             username=self.login[0],
             password=self.login[1],
             identifier=f"tollnet{secrets.token_hex(8)}",
             logger=_QUIET,
-            queue_type=Direct,
             will=aiomqtt.Will(will[0], will[1], 0, will[2]) if will else None,
             timeout=5,
             keepalive=self.keepalive,
