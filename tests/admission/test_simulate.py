@@ -218,3 +218,24 @@ def test_a_network_without_links_blocks_everything(policy):
 def test_help_loads_no_heavy_library():
     code = "import sys, tollnet.cli.admission; sys.exit(bool({'numba', 'matplotlib'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("tamper", "claim"),
+    [
+        (lambda point: point.update(blocking=0.5), "the blocking is"),
+        (lambda point: point.update(blocked=10**6), "cannot be blocked"),
+        (lambda point: point.update(ci95=[point["blocking"]] * 2), "do not give the interval"),
+        (lambda point: point["causes"].update(delay=1), "the causes add up"),
+        (lambda point: point["priorities"].pop(), "the priorities add up"),
+    ],
+)
+def test_check_takes_a_simulation_and_finds_figures_that_disagree(cli, tmp_path, tamper, claim):
+    result = simulate(SINGLE, "php", erlangs=[4, 8], requests=200)
+    result.save(tmp_path)
+    done = cli("check", tmp_path, "--json")
+    assert (done.status, json.loads(done.out)["blocking"]) == (0, result["admission"]["blocking"])
+    tamper(result["sweep"]["points"][1])
+    result.save(tmp_path)
+    done = cli("check", tmp_path)
+    assert done.status == 1 and "sweep.points[1]" in done.err and claim in done.err

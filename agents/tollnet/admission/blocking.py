@@ -20,16 +20,21 @@ def fewest_requests(erlangs: float) -> int:
     return math.ceil(min(_STUDENT) * SETTLING * erlangs)
 
 
+def wilson(share: float, count: int) -> tuple[float, float]:
+    """Wilson's 95% interval for `count` independent trials."""
+    pull = _NORMAL**2 / count
+    middle = (share + pull / 2) / (1 + pull)
+    half = math.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+    return min(share, middle - half), max(share, middle + half)
+
+
 def interval(blocked: Flags, erlangs: float) -> list[float]:
     """A 95% interval. Refusals come in runs, so it is taken from the means of consecutive batches.
 
     It is widened to Wilson's interval for independent trials, which also holds when few or none are blocked.
     """
     count, share = len(blocked), float(blocked.mean())
-    pull = _NORMAL**2 / count
-    middle = (share + pull / 2) / (1 + pull)
-    half = math.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
-    low, high = min(share, middle - half), max(share, middle + half)
+    low, high = wilson(share, count)
     batches = next((n for n in _STUDENT if count >= n * SETTLING * erlangs), min(_STUDENT))
     if count >= batches:
         means = [batch.mean() for batch in np.array_split(blocked, batches)]

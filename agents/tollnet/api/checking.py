@@ -9,12 +9,20 @@ from tollnet.model.errors import InputError, NoAnswer
 from tollnet.model.result import Result
 
 # Part -> the module that has its `check_<part>`, imported only if the part is there.
-_CHECKERS = {"placement": "placement", "trees": "trees", "design": "sharing", "paths": "paths"}
+_CHECKERS = {
+    "placement": "placement",
+    "trees": "trees",
+    "design": "sharing",
+    "paths": "paths",
+    "admission": "admission",
+}
+_READ_WITH = {"paths": ["query"], "admission": ["sweep"]}
 
 
 def check(result: Result | str | Path) -> dict[str, Any]:
     """Recompute what a `Result`, or the folder that stores one, claims about its placement, trees, design and paths.
 
+    Of a simulation, it checks that the counts, shares and intervals agree with each other.
     Returns the recomputed figures, with the parts that were `checked` and those that carry no proof (`unchecked`).
     Raises NoAnswer at the first claim that fails, and InputError if the result is damaged.
     """
@@ -24,7 +32,7 @@ def check(result: Result | str | Path) -> dict[str, Any]:
         source = source if source.is_file() else source / "result.json"
     elif not isinstance(result, Result):
         raise InputError("result", f"expected a Result or a folder, found {units.describe(result)}")
-    present = [name for name, part in result.parts.items() if part is not None and name != "query"]
+    present = [name for name, part in result.parts.items() if part is not None and [name] not in _READ_WITH.values()]
     checked = [name for name in _CHECKERS if name in present]
     figures: dict[str, Any] = {}
     if not checked:
@@ -35,7 +43,7 @@ def check(result: Result | str | Path) -> dict[str, Any]:
         if not isinstance(part, list if name == "paths" else dict):
             raise InputError(source, name, f"damaged: found {units.describe(part)}")
         try:
-            figures |= checker(result.scenario, part, *([result.parts.get("query")] if name == "paths" else []))
+            figures |= checker(result.scenario, part, *map(result.parts.get, _READ_WITH.get(name, ())))
         except InputError as error:
             raise InputError(source, *error.args) from None
         except NoAnswer as error:

@@ -23,5 +23,7 @@ def check(
     checked, unchecked = figures.pop("checked"), figures.pop("unchecked")
     rows = [(name.replace("_", " "), value) for name, value in figures.items()]
     print_table(f"Verified: {', '.join(checked)}", ("figure", "recomputed"), rows)
+    if "admission" in checked:
+        print("The simulation's figures agree with each other. It was not run again; the same seed repeats it.")
     if unchecked:
         print(f"Not checked, as they carry no proof: {', '.join(unchecked)}")
