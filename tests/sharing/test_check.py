@@ -1,6 +1,7 @@
 """A stored design is re-proved, and each false claim is caught."""
 
 import copy
+from dataclasses import replace
 
 import pytest
 
@@ -63,3 +64,11 @@ def test_a_split_design_cannot_pass_as_unsplit_or_exceed_a_capacity(network):
 def test_a_damaged_part_is_bad_input(result):
     with pytest.raises(tollnet.InputError, match="damaged"):
         check_design(result.scenario, result["design"] | {"routes": [{"demand": 3}]})
+
+
+def test_unshared_is_a_design_for_one_class_that_is_the_sum(verify):
+    result = tollnet.design("sharing-example", "unshared")
+    demands = tuple(replace(demand, classes=(sum(demand.classes),)) for demand in result.scenario.demands)
+    part = result["design"] | {"routes": [route | {"class": 0} for route in result["design"]["routes"]]}
+    assert verify(tollnet.Result(replace(result.scenario, demands=demands), {"design": part}))["cost"] == 12
+    assert tollnet.check(result)["cost"] == 12

@@ -82,3 +82,11 @@ def test_without_the_lp_a_misfit_is_not_proved(network, monkeypatch):
     monkeypatch.setattr(methods, "MAX_BOUND_LP", 0)
     with pytest.raises(tollnet.NoAnswer, match=r"(?s)not proved.*short by 3"):
         tollnet.design(network([("a", "r", {"capacity": 7})], [("a", "r", [10, 1])]), "search")
+
+
+def test_an_lp_that_loses_a_small_link_in_its_tolerances_gives_no_overbooked_design(network):
+    links = [("a", "b", {"capacity": 1e15, "cost": 1e-9}), ("b", "c", {"capacity": 1e-3, "cost": 1e9})]
+    links += [("a", "c", {"capacity": 1e-6}), ("c", "d", {"capacity": 1e12})]
+    scenario = network(links, [("a", "c", [1e-4, 5e-5]), ("a", "b", [1e14, 5e13]), ("b", "d", [1e-7, 5e-8])])
+    with pytest.raises(tollnet.NoAnswer, match="orders of magnitude"):
+        tollnet.design(scenario, "lp")

@@ -10,9 +10,7 @@ from tollnet.model.scenario import Scenario
 from tollnet.sharing.costs import charges
 from tollnet.sharing.prices import proved_by
 from tollnet.sharing.problem import Problem
-from tollnet.sharing.routes import Route, class_loads, needed
-
-_TOLERANCE = 1 + 1e-6
+from tollnet.sharing.routes import TOLERANCE, Route, class_loads, needed
 
 
 def check_design(scenario: Scenario, part: Any) -> dict[str, Any]:
@@ -24,7 +22,7 @@ def check_design(scenario: Scenario, part: Any) -> dict[str, Any]:
     net, routes = problem.net, _routes(scenario, problem, read(part, "routes", list, "design"))
     load = class_loads(problem, routes)
     reserved = needed(load, method)
-    for arc in np.flatnonzero(reserved > net.capacity * _TOLERANCE)[:1]:
+    for arc in np.flatnonzero(reserved > net.capacity * TOLERANCE)[:1]:
         require(False, "design", f"{_name(problem, arc)} needs {reserved[arc]:g} of {net.capacity[arc]:g}")
     paid, claimed = charges(problem.costs, reserved), read(part, "cost", float, "design")
     cost = float(paid.sum())
@@ -80,10 +78,10 @@ def _check_reservations(problem: Problem, rows: list[Any], found: Floats) -> Non
 def _check_bound(problem: Problem, part: Any, cost: float) -> dict[str, Any]:
     bound = read(part, "bound", float, "design", optional=True)
     if part.get("proved") and part["method"] != "milp":
-        require(cost <= (bound or 0) * _TOLERANCE, "design", f"the cost {cost} is not proved by the bound {bound}")
+        require(cost <= (bound or 0) * TOLERANCE, "design", f"the cost {cost} is not proved by the bound {bound}")
     if bound is None:
         return {}
-    require(bound <= cost * _TOLERANCE, "design", f"the bound {bound} is above the cost {cost}")
+    require(bound <= cost * TOLERANCE, "design", f"the bound {bound} is above the cost {cost}")
     rows = read(part, "prices", list, "design", optional=True)
     proved = 0.0
     if rows is not None:
@@ -97,7 +95,7 @@ def _check_bound(problem: Problem, part: Any, cost: float) -> dict[str, Any]:
         from tollnet.sharing.lp import solve_lp
 
         proved = optimum.bound.value if (optimum := solve_lp(problem)) else 0.0
-    require(bound <= proved * _TOLERANCE, "design", f"the prices prove {proved}, not {bound}")
+    require(bound <= proved * TOLERANCE, "design", f"the prices prove {proved}, not {bound}")
     return {"design_bound": bound}
 
 

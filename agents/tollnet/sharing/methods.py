@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from tollnet.model.errors import InputError, warn
+from tollnet.model.errors import InputError, NoAnswer, warn
 from tollnet.model.network import Ints
 from tollnet.sharing.best import LARGE, best_hops
 from tollnet.sharing.choices import MAX_CHOICES
-from tollnet.sharing.costs import discounted
+from tollnet.sharing.costs import charges, discounted
 from tollnet.sharing.embed import embedded_hops
 from tollnet.sharing.forest import cheapest, plant, score, shortest_hops
 from tollnet.sharing.lp import Optimum, lp_size, solve_lp
 from tollnet.sharing.milp import solve_milp
 from tollnet.sharing.prices import Bound, ascend
 from tollnet.sharing.problem import Problem
-from tollnet.sharing.routes import Route, flow_routes, tree_routes
+from tollnet.sharing.routes import TOLERANCE, Route, class_loads, flow_routes, tree_routes
 from tollnet.sharing.search import descend
 from tollnet.sharing.shortfall import nothing_fits, overbooked
 
@@ -46,8 +46,7 @@ def find_design(problem: Problem, method: str, *, seed: int, time_limit: float, 
         raise nothing_fits(problem)
     if method == "lp":
         _require_convex(problem)
-        optimum = _optimum(problem)
-        return Design(flow_routes(problem, optimum.flow), optimum.bound)
+        return _split(problem)
     bound = _bound(problem, quick=method == "best")
     claims: dict[str, Any] = {}
     if method in ("best", "milp"):
@@ -65,6 +64,20 @@ def unshared_hops(summed: Problem) -> Ints:
     hop = shortest_hops(summed)
     linear = summed.costs.slopes.shape[1] == 1
     return hop if not summed.demands or (linear and _fits(summed, hop)) else descend(summed, hop)
+
+
+def _split(problem: Problem) -> Design:
+    """HiGHS's tolerances are absolute, so a link or a demand far smaller than the others can vanish in them."""
+    optimum = _optimum(problem)
+    routes = flow_routes(problem, optimum.flow)
+    reserved = class_loads(problem, routes).max(axis=1)
+    cause = "the figures are too many orders of magnitude apart for an exact LP"
+    if (reserved > problem.net.capacity * TOLERANCE).any():
+        raise NoAnswer(f"{cause}; try --method best")
+    proved = bool(charges(problem.costs, reserved).sum() <= max(optimum.bound.value, 0.0) * TOLERANCE)
+    if not proved:
+        warn(f"{cause}; this design fits, but is not a proved optimum")
+    return Design(routes, optimum.bound, claims={"proved": proved})
 
 
 def _by_the_paper(problem: Problem, method: str, seed: int) -> tuple[Ints, dict[str, Any]]:

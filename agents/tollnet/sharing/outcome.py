@@ -31,7 +31,7 @@ def design_part(problem: Problem, method: str, design: Design) -> dict[str, Any]
         "cost": _short(cost),
         "bound": _short(bound),
         "bound_from": "lp" if design.bound.exact else "prices",
-        "proved": method == "lp" or cost <= bound * (1 + 1e-9),
+        "proved": cost <= bound * (1 + 1e-9),
         **{key: _short(value) if isinstance(value, float) else value for key, value in design.claims.items()},
         "unshared": _short(baseline.cost),
         "unshared_fits": not baseline.excess,

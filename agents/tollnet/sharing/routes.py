@@ -8,6 +8,8 @@ from tollnet.model.network import Floats, Ints
 from tollnet.paths.shortest import shortest_tree
 from tollnet.sharing.problem import Problem
 
+TOLERANCE = 1 + 1e-6
+"""Of a cost or a load that comes from the LP."""
 _DUST = 1e-10
 
 
