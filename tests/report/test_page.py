@@ -229,3 +229,12 @@ def test_ten_thousand_requests(visit, tmp_path, full):
     page.locator("#requests tbody button").first.click()
     assert drawn_route(page) == lsp["links"]
     assert page.locator("*").count() < 5000
+
+
+def test_parallel_links_are_told_apart_and_no_price_is_not_no_gain(visit, tmp_path):
+    links = [{"src": "A", "dst": "B", "capacity": 3}] * 2 + [{"src": "B", "dst": "C", "capacity": 9}]
+    tollnet.solve({"links": links, "demands": [{"src": "A", "dst": "C", "rate": 2}] * 3}, "ld2", out=tmp_path)
+    page = visit(tmp_path)
+    assert {"A → B (link 0)", "A → B (link 1)", "B → C"} <= {row[0] for row in cells(page, "links")}
+    assert stored(tmp_path)["placement"]["objective"] == 4
+    assert "would gain nothing" not in page.inner_text("main")

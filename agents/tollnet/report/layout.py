@@ -100,8 +100,18 @@ def _laid_out(neighbours: Neighbours) -> Points:
 
 
 def _principal(rows: Floats) -> Points:
-    left, sizes, _ = np.linalg.svd(rows, full_matrices=False)
-    return left[:, 0] * sizes[0] ** 0.5 + 1j * left[:, 1] * sizes[1] ** 0.5
+    """The two main axes, by power iteration. LAPACK's threads take seconds for this on a machine that is busy."""
+    axes = []
+    for start in np.cos(np.outer((1, 2), GOLDEN_ANGLE * np.arange(rows.shape[1]) ** 2)):
+        right, size = start, 0.0
+        for _ in range(SWEEPS):
+            left = np.einsum("ij,j->i", rows, right)
+            left /= math.sqrt((left**2).sum()) or 1.0
+            right = np.einsum("ij,i->j", rows, left)
+            size = math.sqrt((right**2).sum())
+        axes.append(left * size**0.5)
+        rows = rows - np.outer(left, right)
+    return axes[0] + 1j * axes[1]
 
 
 def _at_distance(points: Points, others: Points, distance: Floats | float) -> Points:

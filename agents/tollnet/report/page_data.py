@@ -9,7 +9,7 @@ from tollnet.model.claims import of_kind, read
 from tollnet.model.errors import InputError, NoAnswer
 from tollnet.model.network import Floats, Network
 from tollnet.model.result import CONVERGENCE, Result
-from tollnet.model.scenario import Scenario, tidy
+from tollnet.model.scenario import Demand, Scenario, tidy
 from tollnet.report.admission_tables import admission_tables
 from tollnet.report.layout import places
 
@@ -46,17 +46,14 @@ def network_data(scenario: Scenario, net: Network) -> Data:
             for k in scenario.links
         ],
         "arcs": np.column_stack([net.link, net.src, net.dst]).tolist(),
-        "requests": [
-            [
-                d.id,
-                index[d.src],
-                index[d.dst],
-                *tidy((d.rate, d.priority, d.rates, d.max_delay, d.max_hops)),
-                *d.exclude,
-            ]
-            for d in scenario.demands
-        ],
+        "requests": [_request(demand, index) for demand in scenario.demands],
     }
+
+
+def _request(d: Demand, index: dict[str, int]) -> tuple[Any, ...]:
+    rate, limit = tidy(d.rate), d.max_delay and tidy(d.max_delay)
+    rates = tidy(d.rates) if d.levels or not rate else (rate,)
+    return d.id, index[d.src], index[d.dst], rate, tidy(d.priority), rates, limit, d.max_hops, *d.exclude
 
 
 def rounds_data(rows: Sequence[Data], frames: Sequence[Data], arcs: int) -> Data:

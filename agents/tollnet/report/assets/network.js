@@ -70,7 +70,11 @@ const upgradesView = {
       const meaning = data.placement?.price
         ? "A link's prices estimate what one more Mbit/s each way would add to the objective. They hold for small upgrades."
         : "The prices pick out the links that hold the peak load up. They have no unit.";
-      fill(note, rows.length ? meaning : "No link has a price: more capacity would gain nothing.");
+      const short = data.placement?.price && data.placement.objective * SLACK < data.placement.bound;
+      const none = short
+        ? "No link has a price, so none stands out. More capacity may still help the requests that get less than they want."
+        : "No link has a price: more capacity would gain nothing.";
+      fill(note, rows.length ? meaning : none);
       show([
         words("link", ({ link }) => linkName(link)),
         numbers("worth", ({ worth }) => worth, priceText),

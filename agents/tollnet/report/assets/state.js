@@ -31,7 +31,11 @@ function unpack(packed) {
     { index, src: routers[src], dst: routers[dst], capacity, delay, up, directed, groups, srlg, arcs: [] }
   ));
   const arcs = packed.arcs.map(([link, src, dst], index) => ({ index, link: links[link], src: routers[src], dst: routers[dst] }));
+  const firstBetween = new Map();
   for (const arc of arcs) {
+    const ends = arc.src.index * routers.length + arc.dst.index;
+    if (firstBetween.has(ends)) arc.link.parallel = firstBetween.get(ends).parallel = true;
+    else firstBetween.set(ends, arc.link);
     arc.src.out.push(arc);
     arc.link.arcs.push(arc);
   }
@@ -56,6 +60,7 @@ function unpack(packed) {
 // While the routers of a live network bargain, their rounds know better than the last result.
 const isUp = (link) => (data.rounds.down ? !data.rounds.down.includes(link.index) : link.up);
 
-const arcName = (arc) => `${arc.src.name} → ${arc.dst.name}`;
-const linkName = (link) => `${link.src.name} ${link.directed ? "→" : "–"} ${link.dst.name}`;
+const whichLink = (link) => (link.parallel ? ` (link ${link.index})` : "");
+const arcName = (arc) => `${arc.src.name} → ${arc.dst.name}${whichLink(arc.link)}`;
+const linkName = (link) => `${link.src.name} ${link.directed ? "→" : "–"} ${link.dst.name}${whichLink(link)}`;
 const pathName = (arcs) => (arcs.length ? [arcs[0].src.name, ...arcs.map((arc) => arc.dst.name)].join(" → ") : "");
