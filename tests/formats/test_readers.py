@@ -148,3 +148,38 @@ def test_numbered_traffic_goes_by_name_before_position(read, files):
 def test_a_file_that_is_cut_off_says_so(refusal, files, name):
     lines = (files / name).read_text().splitlines(keepends=True)
     assert "cut off" in refusal("".join(lines[:-1]))
+
+
+@pytest.mark.parametrize(
+    ("text", "link"),
+    [
+        ("graph { core-1 -- core-2 [capacity=5e-1] }", ("core-1", "core-2", 0.5)),
+        ("digraph { a->b [capacity=5, dir=back] }", ("b", "a", 5)),
+        ('graph { capacity_unit="Gbps"; a--b [capacity=5] }', ("a", "b", 5000)),
+        (
+            'graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 bandwidth 5 unit "Gbps" ] ]',
+            ("1", "2", 5000),
+        ),
+        (
+            '{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": "a", "target": "b", "bw": 5}]}',
+            ("a", "b", 5),
+        ),
+    ],
+)
+def test_graphs_as_people_type_them(read, text, link):
+    assert read(text).links == [(*link, 0)]
+
+
+@pytest.mark.parametrize("value", ["1,000", "10 Gbps"])
+def test_dot_does_not_read_half_a_value(refusal, value):
+    assert "quote a value" in refusal(f"graph {{ a -- b [capacity={value}] }}")
+
+
+def test_a_misspelt_group_gets_a_note(read):
+    links = "links:\n- {src: a, dst: b, capacity: 1, groups: [gold]}\n"
+    assert "did you mean 'gold'" in read(links + "demands:\n- {src: a, dst: b, rate: 1, exclude: [Gold]}\n").notes
+
+
+def test_lines_keep_their_numbers_in_a_long_file(refusal):
+    rows = "".join(f"n{number} 0 0\n\n" for number in range(20_000))
+    assert "line 40003:" in refusal(f"NODES 20001\nlabel x y\n{rows}last 0")

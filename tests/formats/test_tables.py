@@ -202,3 +202,58 @@ def test_workbook(read):
 def test_workbook_cells_that_hold_no_value(refusal, cell, cause):
     message = refusal(workbook(Links=[("src", "dst", "capacity"), ("a", "b", cell)]))
     assert "sheet 'Links', cell C2" in message and cause in message
+
+
+@pytest.mark.parametrize(
+    ("text", "capacities"),
+    [
+        ("src,dst,capacity,Unit\na,b,10,Gbps\nb,c,100,Mbit/s\nc,d,7,\n", [10000, 100, 7]),
+        ("src,dst,capacity (kbps),unit\na,b,10,Gbps\n", [0.01]),
+        ("Capacities in Gbit/s\nsrc,dst,capacity\na,b,10\nb,c,5 Mbps\n", [10000, 5]),
+        ("Our 10 Gbps ring\nsrc,dst,capacity\na,b,10\n", [10]),
+        ("Capacity of the 10Gbps ring\n,a,b\na,0,5\nb,5,0\n", [5]),
+        ("Not kbps but Gbps\nsrc,dst,capacity\na,b,10\n", [10]),
+        ("capacity_gbps,a,b\na,0,5\nb,5,0\n", [5000]),
+        ("capacity Gbit/sec,a,b\na,0,5\nb,5,0\n", [5000]),
+    ],
+)
+def test_a_unit_that_stands_apart_from_its_number(read, text, capacities):
+    assert [link[2] for link in read(text).links] == capacities
+
+
+def test_the_option_goes_before_a_title(read):
+    text = "Capacities in Gbit/s\nsrc,dst,capacity\na,b,10\n"
+    assert "took Gbit/s from the title" in read(text).notes
+    assert read(text, rate_unit="kbps").links[0][2] == 0.01
+
+
+@pytest.mark.parametrize("decimal", [None, "comma"])
+def test_a_unit_in_a_number_format(read, refusal, tmp_path, decimal):
+    book, path = openpyxl.Workbook(), tmp_path / "links.xlsx"
+    for row in [HEADER.split(","), ("a", "b", 1.125, 250), ("b", "c", 40, 0.5)]:
+        book.active.append(row)
+    for cell, shown in {"C2": '0.0" Gbps"', "C3": "#,##0", "D2": r"General\ \u\s"}.items():
+        book.active[cell].number_format = shown
+    book.save(path)
+    assert read(path, decimal=decimal).links == [("a", "b", 1125, 0.25), ("b", "c", 40, 0.5)]
+    book.active["C3"].number_format = "0%"
+    book.save(path)
+    assert "'4000 %'" in refusal(path)
+
+
+def test_rows_that_are_switched_off(read):
+    got = read("src,dst,capacity\na,b,1\n#a,c,2\n# c,d,3\n#7,a,4\n#b,a,5\na,#b,6\n")
+    assert [link[:3] for link in got.links] == [("a", "b", 1), ("#7", "a", 4), ("#b", "a", 5), ("a", "#b", 6)]
+    assert "ignored 2 rows with a '#' first, as in line 3" in got.notes
+
+
+def test_only_a_matrix_of_traffic_is_traffic(read):
+    def square(amount):
+        return [(None, "a", "b"), ("a", 0, amount), ("b", 0, 0)]
+
+    book, links = workbook(Traffic=square(5), Latency=square(7), Capacity=square(9)), "src,dst\na,b\n"
+    got = read(book)
+    assert (got.demands, got.links) == ([("a", "b", 5)], [("a", "b", 9, 0)])
+    assert "'Latency' seems to hold neither" in got.notes
+    assert read(links, book).demands == [("a", "b", 5)]
+    assert "adds to the traffic before it" in read(links, workbook(May=square(1), June=square(2))).notes

@@ -116,11 +116,11 @@ def simulate(
         ]
         parts["sweep"] = {"axes": swept, "points": rows}
     result = Result(scenario, parts, common.seed, time.perf_counter() - began)
-    if out is not None:
-        from tollnet.report.curves import store_curves
+    if out is None or "sweep" not in parts:
+        return saved(result, out)
+    from tollnet.report.curves import sweep_svg
 
-        store_curves(result, Path(out))
-    return saved(result, out)
+    return saved(result, out, {"curves.svg": sweep_svg(parts["sweep"])})
 
 
 def _study(scenario: Scenario, given: dict[str, Any]) -> "Study":

@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from tollnet.formats.options import option, positive, seed_number, whole
+from tollnet.formats.options import flag_of, positive, required, seed_number, whole
 from tollnet.model import units
 from tollnet.model.errors import InputError, warn
 from tollnet.model.parse import MAX_LEVELS
@@ -139,23 +139,17 @@ def check_options(options: dict[str, Any]) -> dict[str, Any]:
     """The options that were given, as checked values. Those of `AXES` are tuples."""
     given = {}
     for name, value in options.items():
-        if value is None and name in _REQUIRED:
-            raise InputError(_flag(name), "needs a value")
-        if value is not None:
-            given[name] = option(name, value, _OPTIONS[name][0])
+        if value is not None or name in _REQUIRED:
+            given[name] = required(name, value, _OPTIONS[name][0])
     if "best_effort" in given and "best_effort_matrix" in given:
         raise InputError("--best-effort", "give either this or --best-effort-matrix")
     if (points := math.prod(len(given[name]) for name in AXES if name in given)) > MAX_POINTS:
         raise InputError(f"a sweep of {points:,} points is over the limit of {MAX_POINTS:,}")
     for name in given:
         if set(given["policy"]).isdisjoint(_OPTIONS[name][1]):
-            warn(f"{_flag(name)} has no effect on {' and '.join(given['policy'])}")
+            warn(f"{flag_of(name)} has no effect on {' and '.join(given['policy'])}")
         elif name in ("size", "priorities") and given["arrivals"] == "demands":
-            warn(f"{_flag(name)} has no effect with --arrivals demands")
+            warn(f"{flag_of(name)} has no effect with --arrivals demands")
     if "variance" in given and given.get("queue") != "gg1":
         warn("--variance has no effect without --queue gg1")
     return given
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from tollnet.api.saving import saved
 from tollnet.api.scenarios import Source, load
-from tollnet.formats.options import option, positive, seed_number
+from tollnet.formats.options import positive, required, seed_number
 from tollnet.model import units
 from tollnet.model.errors import InputError, require_choice, warn
-from tollnet.model.files import require_folder, write_whole
+from tollnet.model.files import require_folder
 from tollnet.model.honoured import warn_ignored
 from tollnet.model.result import Result, dump_json
 from tollnet.model.scenario import Scenario
@@ -43,11 +43,8 @@ def design(
     Raises NoAnswer, with the links that are short, if nothing that fits is found.
     """
     require_choice("--method", method, METHODS)
-    seed, effort = option("seed", seed, seed_number), option("effort", effort, positive)
-    time_limit = option("time_limit", time_limit, units.number)
-    for name, value in (("--seed", seed), ("--effort", effort), ("--time-limit", time_limit)):
-        if value is None:
-            raise InputError(name, "needs a value")
+    seed, effort = required("seed", seed, seed_number), required("effort", effort, positive)
+    time_limit = required("time_limit", time_limit, units.number)
     if effort > MAX_EFFORT:
         raise InputError("--effort", f"{effort:g} is over the limit of {MAX_EFFORT:,}")
     if not isinstance(confluent, bool):
@@ -71,10 +68,11 @@ def design(
             parts["trees"] = forwarding(scenario, problem, found.hop)
         else:
             warn(f"over {MAX_TABLE_ROUTERS:,} routers: the result has the routes, but no next hops for export")
+    extras = {}
     if out is not None:
-        write_whole(Path(out) / "reservations.csv", reservations_csv(parts["design"], problem.classes))
-        write_whole(Path(out) / "designed.json", dump_json(designed_scenario(scenario, parts["design"]).to_dict()))
-    return saved(Result(scenario, parts, seed, seconds), out)
+        extras["reservations.csv"] = reservations_csv(parts["design"], problem.classes)
+        extras["designed.json"] = dump_json(designed_scenario(scenario, parts["design"]).to_dict())
+    return saved(Result(scenario, parts, seed, seconds), out, extras)
 
 
 def _with_classes(scenario: Scenario) -> Scenario:

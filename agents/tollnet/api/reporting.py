@@ -4,7 +4,7 @@ from pathlib import Path
 
 from tollnet.model import units
 from tollnet.model.errors import InputError
-from tollnet.model.files import write_whole
+from tollnet.model.files import write_named, write_whole
 from tollnet.model.result import Result
 from tollnet.report.page import FILE, report_page
 from tollnet.report.page_data import PARTS
@@ -35,5 +35,5 @@ def write_report(result: Result | str | Path, output: str | Path | None = None) 
         page = report_page(result)
     except InputError as error:
         raise InputError(source, *error.args) from None
-    write_whole(path, page)
+    (write_whole if output is None else write_named)(path, page)
     return path

@@ -1,6 +1,5 @@
 """Place LSPs without a broker."""
 
-import math
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -8,7 +7,10 @@ from typing import Any
 
 from tollnet.api.saving import saved
 from tollnet.api.scenarios import Source, load
-from tollnet.model.errors import InputError, require_choice
+from tollnet.formats.options import required, seed_number
+from tollnet.model import units
+from tollnet.model.errors import require_choice
+from tollnet.model.files import require_folder
 from tollnet.model.honoured import PLACEMENT_IGNORES, warn_ignored
 from tollnet.model.network import Network
 from tollnet.model.result import Result
@@ -35,8 +37,9 @@ def solve(
     """
     require_choice("method", method, (*METHODS, "ld1", "ld2"))
     require_choice("schedule", schedule, ("adaptive", "paper"))
-    if not (math.isfinite(time_limit) and time_limit >= 0):
-        raise InputError("time_limit", f"{time_limit} is not a finite number of at least 0")
+    time_limit, seed = required("time_limit", time_limit, units.number), required("seed", seed, seed_number)
+    if out is not None:
+        require_folder(Path(out))
     scenario = load(scenario)
     warn_ignored(scenario, method, PLACEMENT_IGNORES)
     began, net, history = time.perf_counter(), Network.of(scenario), History()

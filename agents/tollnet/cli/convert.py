@@ -1,7 +1,6 @@
 """`tollnet convert`."""
 
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -17,7 +16,7 @@ To = Annotated[
         "--to", metavar="FORMAT", help="json, yaml, csv, graphml or repetita; by default what -o's name says."
     ),
 ]
-Output = Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write here and not to stdout.")]
+Output = Annotated[str | None, typer.Option("-o", "--output", metavar="FILE", help="Write here and not to stdout.")]
 
 
 @reads_scenario()
@@ -26,7 +25,7 @@ def convert(scenario: Scenario, to: To = None, output: Output = None, seed: Seed
     deliver(scenario, to, output)
 
 
-def deliver(scenario: Scenario, to: str | None, output: Path | None) -> None:
+def deliver(scenario: Scenario, to: str | None, output: str | None) -> None:
     text = scenarios.convert(scenario, to, output)
     if output is None:
         sys.stdout.flush()

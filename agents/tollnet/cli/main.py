@@ -14,7 +14,7 @@ from typing import Annotated
 import typer
 
 from tollnet import __version__
-from tollnet.model.errors import TollnetError, TollnetWarning
+from tollnet.model.errors import InputError, TollnetError, TollnetWarning
 
 # Heading in --help -> command -> its module. The module has a function or a Typer group of the command's name.
 COMMANDS = {
@@ -105,3 +105,8 @@ def main(arguments: list[str] | None = None) -> None:
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             sys.exit(1)
+        except OSError as error:
+            if error.filename is None:
+                raise
+            print(f"tollnet: {error.filename}: {error.strerror}", file=sys.stderr)  # even looking at a path can fail
+            sys.exit(InputError.exit_status)

@@ -1,6 +1,5 @@
 """Options that several commands have, and how a result is shown."""
 
-import math
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -8,7 +7,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from tollnet.model.errors import InputError
+from tollnet.formats.options import option
+from tollnet.model import units
 from tollnet.model.files import require_folder
 from tollnet.model.result import Result, dump_json
 
@@ -21,9 +21,7 @@ def _writable(folder: Path | None) -> Path | None:
 
 def finite(parameter: typer.CallbackParam, value: float | None) -> float | None:
     """A callback for options of type float, which would else take `nan` and `inf`."""
-    if value is not None and not (math.isfinite(value) and value >= 0):
-        raise InputError(parameter.opts[0], f"{value} is not a finite number of at least 0")
-    return value
+    return option(parameter.opts[0].removeprefix("--"), value, units.number)
 
 
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", callback=_writable, help="Store the result here.")]

@@ -8,7 +8,7 @@ from typing import Annotated, Any, get_args
 import typer
 
 from tollnet.formats.loading import load_scenario
-from tollnet.formats.options import Options
+from tollnet.formats.options import Options, flag_of
 
 Command = Callable[..., None]
 
@@ -45,7 +45,7 @@ def reads_scenario(
         argument = Annotated[str, typer.Argument(metavar="SCENARIO", help=about)]
         source = first.replace(annotation=argument, default=default or inspect.Parameter.empty)
         taken = {flag for parameter in rest for flag in _flags(parameter)}
-        names = [name for name in _OPTIONS if _flag(name) not in taken and name not in without]
+        names = [name for name in _OPTIONS if flag_of(name) not in taken and name not in without]
 
         @functools.wraps(command)
         def loading(**given: Any) -> None:
@@ -60,20 +60,16 @@ def reads_scenario(
     return decorate
 
 
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 def _flags(parameter: inspect.Parameter) -> list[str]:
     # Inside Annotated, Typer keeps the first flag where the default would be.
     options = [note for note in get_args(parameter.annotation) if isinstance(note, typer.models.OptionInfo)]
     declared = [flag for note in options for flag in (note.default, *(note.param_decls or ())) if isinstance(flag, str)]
-    return declared or [_flag(parameter.name)]
+    return declared or [flag_of(parameter.name)]
 
 
 def _parameter(name: str) -> inspect.Parameter:
     kind, value, about = _OPTIONS[name]
-    flags = [_flag(name), *(["--utilization"] if name == "utilisation" else [])]
+    flags = [flag_of(name), *(["--utilization"] if name == "utilisation" else [])]
     option = typer.Option(*flags, metavar=value, help=about, rich_help_panel="Reading the scenario")
     default = False if kind is bool else None
     annotation: Any = Annotated[kind, option]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from tollnet.formats.columns import LISTS, NUMBERS, Column, split_list, with_unit
+from tollnet.formats.columns import LISTS, NUMBERS, Column, rate_unit_in, split_list, with_unit
 from tollnet.formats.draft import File
 from tollnet.formats.headers import Table
 from tollnet.formats.numerals import evidence, plain_numeral
@@ -15,6 +15,14 @@ _NOTHING = ("", "-", "–", "—", "n/a", "N/A", "NA")
 def is_zero(value: Any) -> bool:
     """Of a number as `cell_reader` returns it, with or without a unit."""
     return not str(value).partition(" ")[0].strip("0.")
+
+
+def title_unit(file: File, table: Table) -> str:
+    """The unit of rate in the text above a table. That is a guess, so --rate-unit goes before it."""
+    unit = "" if file.options.rate_unit else rate_unit_in(table.title)
+    if unit:
+        file.note(f"took {unit} from the title {table.title.strip()[:60]!r} (--rate-unit sets another unit)")
+    return unit
 
 
 def cell_reader(file: File, table: Table, peers: dict[int, list[int]]) -> Callable[[int, int, Cell, Column], Any]:

@@ -3,6 +3,7 @@
 import json
 import re
 import unicodedata
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -39,6 +40,8 @@ _SYNONYMS = {
     "average": "mean averagerate",
     "protect": "protected",
     "kind": "",
+    "rate_unit": "unit units capacityunit capacityunits bandwidthunit bwunit speedunit trafficunit demandunit",
+    "delay_unit": "delayunits latencyunit",
 }
 _KEY_OF = {key.replace("_", ""): key for key in set(_SYNONYMS).union(*FIELDS.values())}
 _KEY_OF |= {word: key for key, words in _SYNONYMS.items() for word in words.split()}
@@ -48,6 +51,7 @@ DELAYS = ("delay", "max_delay")
 NUMBERS = (*RATES, *DELAYS, "cost", "weight", "priority", "max_hops", "km", "x", "y", "longitude", "latitude")
 LISTS = ("levels", "classes", "groups", "srlg", "exclude", "cost_curve")
 _UNITS: dict[str, Any] = dict.fromkeys(RATES, RATE_UNITS) | dict.fromkeys(DELAYS, DELAY_UNITS) | {"km": ("km",)}
+_RATE_UNIT = re.compile(r"(?i)(\d[ -]?)?(?<![a-z])([kmgt]?(?:bps|b/s|bits?/s(?:ec)?)|[kmgt]bits?)(?![a-z/])")
 _BARE = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
 
 
@@ -89,6 +93,18 @@ def with_unit(value: Any, known: Column) -> Any:
     if isinstance(value, list):
         return [item if isinstance(item, list) else with_unit(item, known) for item in value]
     return f"{value} {known.unit}" if known.unit.lower() not in ("", "km") and _BARE.fullmatch(str(value)) else value
+
+
+def with_unit_beside(known: Column, beside: Mapping[str, Any]) -> Column:
+    """A figure without a unit takes that of a `rate_unit` or `delay_unit` beside it, if that is a unit of its kind."""
+    unit = str(beside.get("rate_unit" if known.key in RATES else "delay_unit", "")).strip()
+    return Column(known.key, unit) if not known.unit and unit.lower() in _UNITS.get(known.key, ()) else known
+
+
+def rate_unit_in(text: str) -> str:
+    """The one unit that a title names, as `Traffic in Gbit/s` does. `The 10 Gbps ring` names a speed, not a unit."""
+    named = {unit.lower(): unit for amount, unit in _RATE_UNIT.findall(text) if not amount}
+    return next(iter(named.values())) if len(set(map(RATE_UNITS.get, named))) == 1 else ""
 
 
 def split_list(text: str, *, numbers: bool) -> Any:

@@ -82,6 +82,9 @@ def _apply_unit(
     usual: str,
 ) -> None:
     def convert(value: Any) -> Any:
+        if type(value) is str and len(value) < 12 and value.isascii() and value.isdigit():
+            bare[section].add(index)
+            return float(value + exponent)  # what Decimal gives below, as every unit is a power of ten
         if isinstance(value, list | tuple):
             return [item if isinstance(item, list | tuple) else convert(item) for item in value]
         if isinstance(value, str) and not value.rstrip()[-1:].isdigit() and not value.endswith("."):
@@ -90,9 +93,10 @@ def _apply_unit(
         return units.number(value) if factor == 1 else float(Decimal(repr(units.number(value))) * factor)
 
     try:
-        factor = Decimal(repr(read(f"1 {unit}"))) if unit else 1
+        factor = Decimal(repr(read(f"1 {unit}"))) if unit else Decimal(1)
     except ValueError:
         raise draft.file.error(None, f"unknown unit of {kind} {str(unit)[:60]!r}") from None
+    exponent = f"e{factor.adjusted()}"
     bare: dict[str, set[int]] = {section: set() for section in keys}
     for section, names in keys.items():
         for index, entry in enumerate(getattr(draft, section)):  # noqa: B007

@@ -8,13 +8,14 @@ from typing import NamedTuple
 from tollnet.formats.draft import MAX_NESTING, TOO_DEEP, Draft, File, counted
 from tollnet.formats.graphs import Edge, Graph, graph_draft
 from tollnet.model.parse import MAX_LINKS
+from tollnet.model.units import DELAY_UNITS, RATE_UNITS
 
 _TOKEN = re.compile(
     r"""(?P<skip>\s+|//[^\n]*|\#[^\n]*|/\*.*?\*/)
       | "(?P<quoted>[^"\\]*+(?:\\.[^"\\]*+)*+)"
       | <(?P<html>(?:[^<>]++|<[^<>]*+>)*+)>
       | (?P<mark>--|->|[][{}=;,:+])
-      | (?P<word>-?[\w.]+)""",
+      | (?P<word>-?[\w.]++(?:-[\w.]++)*+)""",
     re.VERBOSE | re.DOTALL,
 )
 _MOST_ATTRIBUTES = 100
@@ -118,8 +119,11 @@ class _Parser:
         found = dict(defaults)
         while self.takes("["):
             while not self.takes("]"):
-                key = self.name()
-                found[key] = self.name() if self.takes("=") else "true"
+                line, key = self.next.line, self.name()
+                valued = self.takes("=")
+                if not valued and (key[:1].isdigit() or key.lower() in RATE_UNITS or key.lower() in DELAY_UNITS):
+                    raise self.file.error(line, f"{key[:60]!r} stands alone; quote a value that has a space or a comma")
+                found[key] = self.name() if valued else "true"
                 self.takes(",", ";")
                 if len(found) > _MOST_ATTRIBUTES:
                     raise self.file.error(self.next.line, f"over the limit of {_MOST_ATTRIBUTES} attributes")
@@ -132,7 +136,8 @@ class _Parser:
         while not names or self.takes(","):
             line, name = self.next.line, self.name()
             if self.takes("="):  # an attribute of the graph
-                self.name()
+                value = self.name()
+                self.about |= {name: value} if name.endswith("_unit") else {}
                 return []
             while self.takes(":"):  # a port
                 self.name()
@@ -156,5 +161,6 @@ class _Parser:
                 self.only[key].update(attributes)
             else:
                 self.only[key] = dict(attributes) if self.strict else attributes
-                self.edges.append(Edge(line, *ends, directed, self.only[key]))
+                src, dst = ends[::-1] if directed and attributes.get("dir") == "back" else ends
+                self.edges.append(Edge(line, src, dst, directed, self.only[key]))
         return [name for names in chain for name in names]

@@ -1,6 +1,5 @@
 """What a reader is given, and what it returns: a network as its file tells it, not yet complete or checked."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -47,11 +46,15 @@ class File:
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Those that are neither empty nor a comment, trimmed and numbered."""
-        number, offset = 1, 0
-        for match in re.finditer(r"\S[^\n]*", self.text):
-            number, offset = number + self.text.count("\n", offset, match.start()), match.end()
-            if match[0][0] != "#":
-                yield number, match[0].rstrip()
+        number, start = 0, 0
+        while start < len(self.text):
+            # A block at a time, as some callers want the first lines only.
+            stop = self.text.find("\n", start + 2**16) % (len(self.text) + 1)
+            for line in self.text[start:stop].split("\n"):
+                number += 1
+                if (line := line.strip()) and line[0] != "#":
+                    yield number, line
+            start = stop + 1
 
     def limit(self, section: str, count: int, where: Where) -> None:
         if count > LIMITS[section]:
@@ -120,6 +123,8 @@ def distinct(names: Iterable[str]) -> list[str]:
     """The first of a name keeps it, and later ones get `_2`, `_3` and so on."""
     names = list(names)
     taken, uses, result = set(names), dict[str, int](), []
+    if len(taken) == len(names):
+        return names
     for name in names:
         unique = name
         while name in uses and unique in taken:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from tollnet.formats.columns import LISTS, column, split_list, with_unit
+from tollnet.formats.columns import LISTS, column, split_list, with_unit, with_unit_beside
 from tollnet.formats.completing import paired
 from tollnet.formats.draft import Draft, Entry, File, Where, counted, distinct
 from tollnet.formats.json_text import read_json
@@ -88,7 +88,7 @@ def graph_draft(file: File, graph: Graph, *, by_label: bool = True) -> Draft:
 
 def _names(file: File, graph: Graph, by_label: bool) -> dict[str, str]:
     labels: dict[str, str] = {}
-    by_label = by_label and all(re.fullmatch(r"n?\d+", key) for _, key, _ in graph.nodes)
+    by_label = by_label and all(re.fullmatch(r"[n-]?\d+", key) for _, key, _ in graph.nodes)
     for at, key, attributes in graph.nodes:
         if key in labels:
             raise file.error(at, f"the id {key[:60]!r} is repeated")
@@ -119,12 +119,16 @@ def _node(draft: Draft, attributes: Attributes) -> Entry:
 def _known(attributes: Attributes, keys: dict[str, str]) -> Entry:
     """Those that have a meaning, under their format-1 keys. A key's own name goes before a synonym."""
     entry: Entry = {}
-    for name, value in attributes.items():
-        known = column(name) if isinstance(name, str) else None
-        if known is None or known.key not in keys or value is None or (isinstance(value, str) and not value.strip()):
+    meant = [
+        (name, known, value) for name, value in attributes.items() if isinstance(name, str) and (known := column(name))
+    ]
+    beside = {known.key: value for _, known, value in meant if known.key.endswith("_unit")}
+    for name, known, value in meant:
+        if known.key not in keys or value is None or (isinstance(value, str) and not value.strip()):
             continue
         if (key := keys[known.key]) not in entry or name.lower() == key:
             value = split_list(value, numbers=False) if key in LISTS and isinstance(value, str) else value
+            known = with_unit_beside(known, beside) if beside else known
             entry[key] = with_unit(value.strip() if isinstance(value, str) else value, known)
     if "LinkSpeed" in attributes and entry.get("capacity") == attributes["LinkSpeed"]:
         entry["capacity"] = f"{entry['capacity']} {attributes.get('LinkSpeedUnits', '')}".strip()

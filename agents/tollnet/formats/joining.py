@@ -9,7 +9,7 @@ from typing import Any
 
 from tollnet.formats.completing import complete
 from tollnet.formats.draft import Draft, Plain, counted
-from tollnet.formats.repetita import position, sibling_routers
+from tollnet.formats.repetita import name_ends, sibling_routers
 from tollnet.model.parse import parse_header, parse_scenario
 from tollnet.model.scenario import Scenario
 
@@ -45,15 +45,13 @@ def _name_positions(traffic: Draft, routers: list[str], positions_fit: bool) -> 
             return
         else:
             file.note(f"it numbers its routers; assumed the topology's order, in which 0 is {routers[0]!r}")
-    for demand in traffic.demands:
-        for end in ("src", "dst"):
-            demand[end] = routers[position(file, demand["at"], demand[end], len(routers))]
+    name_ends(file, traffic.demands, routers)
 
 
 def _respelt(demands: list[Any], routers: list[str], traffic: Plain) -> list[Any]:
     """A name that differs from one router's alone in letter case or spacing means that router."""
     entries = [demand for demand in demands if isinstance(demand, dict)]
-    named = {entry[end] for entry in entries for end in ("src", "dst") if isinstance(entry.get(end), str)}
+    named = {name for end in ("src", "dst") for entry in entries if isinstance(name := entry.get(end), str)}
     if not (strangers := named.difference(routers)):
         return demands
     uses = Counter(map(folded, routers))

@@ -13,7 +13,7 @@ from tollnet.formats.detecting import read_file
 from tollnet.formats.draft import Draft, File, Plain, counted
 from tollnet.formats.joining import join
 from tollnet.formats.named import is_backbone, read_backbone, shipped
-from tollnet.formats.options import Options
+from tollnet.formats.options import Options, flag_of
 from tollnet.formats.traffic import make_traffic
 from tollnet.model.errors import InputError, unknown, warn
 from tollnet.model.parse import MAX_NAME, key_path, parse_scenario
@@ -48,13 +48,22 @@ def load_scenario(source: Source | Draft, options: Options, *, needs_traffic: bo
         file.note(f"generated {what} with seed {options.seed} (--demands FILE gives your own)")
     elif needs_traffic and file.path is not None and not scenario.demands:
         file.note("no traffic; add --demands FILE or --traffic gravity, or see 'tollnet generate traffic --help'")
+    if file.path is not None and (unused := _unused_groups(scenario)):
+        file.note(f"'exclude' avoids no link: {unused}")
     for name, why in _IDLE.items():
         if getattr(options, name) is not getattr(Options, name) and name not in file.used:
-            file.notes.append(f"--{name.replace('_', '-')} changed nothing: {why}")
+            file.notes.append(f"{flag_of(name)} changed nothing: {why}")
     scenario = adjust(scenario, options, file.notes)
     for note in file.notes:
         warn(note)
     return scenario
+
+
+def _unused_groups(scenario: Scenario) -> str:
+    """A misspelt group would let a request onto the links that it must avoid."""
+    groups = {group for link in scenario.links for group in link.groups}
+    excluded = (group for demand in scenario.demands for group in demand.exclude if group not in groups)
+    return unknown("group", first, groups) if (first := next(excluded, None)) else ""
 
 
 def _read(source: object, file: File) -> Draft | Plain:

@@ -3,23 +3,32 @@
 import re
 from collections import Counter
 
-from tollnet.formats.cells import cell_reader, is_zero
-from tollnet.formats.columns import Column, column, squeezed
+from tollnet.formats.cells import cell_reader, is_zero, title_unit
+from tollnet.formats.columns import Column, column, rate_unit_in, squeezed
 from tollnet.formats.draft import Draft, File, counted
 from tollnet.formats.headers import TOTALS, Table
 from tollnet.formats.sheets import Row
 
+_OF_TRAFFIC = re.compile(r"(?i)traffic|demand|capacit|bandwidth|bps|bit")
+_OF_OTHER = re.compile(r"(?i)(?<![a-z])(delay|latenc(y|ie)|rtt|distance|length|cost|metric|hop|km|ms)s?(?![a-z])")
 
-def read_matrix(draft: Draft, table: Table) -> None:
+
+def read_matrix(draft: Draft, table: Table, *, alone: bool) -> None:
     """Rows send and columns receive, unless the corner says `to\\from`. A zero or an empty cell is no entry."""
     file, sheet = draft.file, table.sheet
     rows = [row for row in table.rows if not (len(row[1]) == 1 and str(row[1][0]).startswith("#"))]
     edge = min((next(i for i, cell in enumerate(cells) if cell != "") for _, cells in rows), default=0)
     corner, names = _names(file, table, rows, edge)
     about = f"{table.title} {corner}"
-    unit = re.search(r"(?i)\b[kmgt]?(bps|b/s|bits?/s)\b", about)
-    capacities = "capacit" in about.lower() and not file.for_traffic
-    known = Column("capacity" if capacities else "rate", unit[0] if unit else "")
+    if not _OF_TRAFFIC.search(about) and _OF_OTHER.search(about):
+        verdict = "read it as traffic, as it is the only table" if alone else "ignored it"
+        file.note(f"the matrix {about.strip()[:60]!r} seems to hold neither traffic nor capacities; {verdict}")
+        if not alone:
+            return
+    capacities = "capacit" in about.lower() and not (file.for_traffic and (alone or "traffic" in about.lower()))
+    if draft.demands and not capacities:
+        file.note(f"the matrix at {file.words(sheet.row(table.header[0]))} adds to the traffic before it")
+    known = Column("capacity" if capacities else "rate", rate_unit_in(corner) or title_unit(file, table))
     sides = [column(side.strip()) for side in re.split(r"[\\/]", corner)]
     flipped = [side and side.key for side in sides[:2]] == ["dst", "src"]
     read = cell_reader(file, table, {0: list(range(edge + 1, edge + 1 + len(names)))})

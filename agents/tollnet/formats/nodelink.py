@@ -25,10 +25,15 @@ def read_nodelink(file: File, data: Mapping[str, Any]) -> Draft:
     except ValueError as error:
         raise file.error("directed", str(error)) from None
     graph = Graph(data["graph"] if isinstance(data.get("graph"), Mapping) else {})
-    for index, node in enumerate(_entries(file, data, "nodes")):
-        graph.nodes.append((("nodes", index), _name(node.get("id", index)), node))
+    if "adjacency" in data:
+        raise file.error("adjacency", "this is networkx's adjacency form; write the graph with node_link_data")
     section = "links" if "links" in data else "edges"
-    for index, edge in enumerate(_entries(file, data, section)):
+    nodes, edges = _entries(file, data, "nodes"), _entries(file, data, section)
+    by_name = any(isinstance(edge.get("source"), str) for edge in edges[:1])  # else nodes without ids go by position
+    for index, node in enumerate(nodes):
+        key = node.get("id", node.get("name", index) if by_name else index)
+        graph.nodes.append((("nodes", index), _name(key), node))
+    for index, edge in enumerate(edges):
         for end in ("source", "target"):
             if edge.get(end) is None:
                 raise file.error((section, index), f"{end!r} is missing")

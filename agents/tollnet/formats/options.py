@@ -44,12 +44,23 @@ class Options:
         return replace(self, **{name: option(name, getattr(self, name), read) for name, read in _READERS.items()})
 
 
+def flag_of(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
+
+
 def option(name: str, value: object, read: Callable[[Any], Any]) -> Any:
     """`read(value)`, or None for None. A ValueError becomes a message that names the option."""
     try:
         return None if value is None else read(value)
     except ValueError as error:
-        raise InputError("--" + name.replace("_", "-"), str(error)) from None
+        raise InputError(flag_of(name), str(error)) from None
+
+
+def required(name: str, value: object, read: Callable[[Any], Any]) -> Any:
+    """The same for an option that has no meaning for None."""
+    if value is None:
+        raise InputError(flag_of(name), "needs a value")
+    return option(name, value, read)
 
 
 def whole(least: int, most: int) -> Callable[[Any], int]:

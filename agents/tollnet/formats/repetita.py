@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 
-from tollnet.formats.draft import Draft, File, Where, distinct
+from tollnet.formats.draft import Draft, Entry, File, Where, distinct
 from tollnet.formats.text import decode, read_bytes
 from tollnet.model.errors import InputError
 from tollnet.model.scenario import Scenario, tidy
@@ -27,15 +27,22 @@ def read_repetita(file: File) -> Draft:
     placed = any(node[axis].strip("0.") for node in draft.nodes for axis in "xy")
     for node, name in zip(draft.nodes, names, strict=True):
         node.update({"id": name} if placed else {"id": name, "x": None, "y": None})
-    for entry in (*draft.links, *draft.demands) if names or draft.links else ():
-        for end in ("src", "dst"):
-            entry[end] = names[position(file, entry["at"], entry[end], len(names))]
+    if names or draft.links:
+        name_ends(file, [*draft.links, *draft.demands], names)
     draft.skip_diagonal()
     draft.make_ids_distinct()
     return draft
 
 
-def position(file: File, where: Where, text: str, routers: int) -> int:
+def name_ends(file: File, entries: list[Entry], routers: list[str]) -> None:
+    """Put the routers' names in place of their positions."""
+    names = {str(index): name for index, name in enumerate(routers)}
+    for entry in entries:
+        for end in ("src", "dst"):
+            entry[end] = names.get(entry[end]) or routers[_position(file, entry["at"], entry[end], len(routers))]
+
+
+def _position(file: File, where: Where, text: str, routers: int) -> int:
     if not (text.isdecimal() and len(text) < 12 and int(text) < routers):
         raise file.error(where, f"unknown router {text[:60]!r}; the topology's {routers:,} are numbered from 0")
     return int(text)

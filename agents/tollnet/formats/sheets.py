@@ -8,12 +8,15 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from tollnet.formats.draft import File
 from tollnet.formats.text import MAX_BYTES, TOO_LARGE
 from tollnet.model.errors import InputError
 from tollnet.model.parse import MAX_DEMANDS
+from tollnet.model.units import DELAY_UNITS, RATE_UNITS
 
 MAX_ROWS = MAX_DEMANDS
 MAX_CELLS = 50_000_000
@@ -169,4 +172,17 @@ def _stored(cell: Any, values: bool) -> Cell:
         return _cell(value)
     if not isinstance(value, int | float):
         return ValueError(f"the spreadsheet has turned this into a date ({value}); format it as text and retype it")
-    return value
+    if isinstance(value, bool) or not (unit := _shown_unit(cell.number_format)):
+        return value
+    # Without a decimal mark, which --decimal would read its own way.
+    number = Decimal(repr(value)).scaleb(2 * (unit == "%"))
+    places = max(0, -int(number.as_tuple().exponent))
+    return f"{number.scaleb(places):f}{f'e-{places}' * bool(places)} {unit}"
+
+
+@lru_cache(maxsize=256)
+def _shown_unit(number_format: str) -> str:
+    """The unit that a format such as `0.0" Gbps"` or `0%` shows after the number."""
+    shown = re.fullmatch(r"(?:General|(?:#,##)?[0#]+(?:\.[0#]+)?) *(.+)", re.sub(r'["\\]', "", number_format[:100]))
+    unit = shown[1].strip() if shown else ""
+    return unit if unit == "%" or unit.lower() in RATE_UNITS or unit.lower() in DELAY_UNITS else ""

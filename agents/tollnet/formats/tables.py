@@ -3,18 +3,19 @@
 import re
 from typing import Any
 
-from tollnet.formats.cells import cell_reader, is_zero
-from tollnet.formats.columns import NUMBERS, Column, squeezed
+from tollnet.formats.cells import cell_reader, is_zero, title_unit
+from tollnet.formats.columns import NUMBERS, RATES, Column, squeezed, with_unit_beside
 from tollnet.formats.draft import Draft, Entry, File, counted
 from tollnet.formats.headers import TOTALS, Table, find_tables
 from tollnet.formats.matrix import read_matrix
-from tollnet.formats.sheets import Sheet
+from tollnet.formats.sheets import Row, Sheet
 from tollnet.model.parse import FIELDS
 
 NO_HEADER = "there is no header such as 'src,dst,capacity' or 'src,dst,rate', nor a matrix with names on both edges"
 KINDS = {"network": "", "router": "nodes", "link": "links", "request": "demands"}
 """The values of the `kind` column, with which one table holds a whole scenario."""
 
+_UNIT_KEYS = ("rate_unit", "delay_unit")
 # By section: the key that a column stands for, if no other column has that key.
 _STANDS_FOR = {
     "nodes": {"longitude": "x", "latitude": "y"},
@@ -33,7 +34,7 @@ def read_tables(file: File, sheets: list[Sheet]) -> Draft:
     draft = Draft(file, lists_routers=False, by_direction=file.options.one_way)
     for table in tables:
         if table.columns is None:
-            read_matrix(draft, table)
+            read_matrix(draft, table, alone=len(tables) == 1)
         elif (index := _kinds_column(table)) is not None:
             _read_kinds(draft, table, index)
         else:
@@ -120,10 +121,11 @@ def _chosen(file: File, table: Table, section: str, *, mixed: bool) -> dict[int,
                 cause = f"{names[indices[0]]!r} and {names[indices[1]]!r} could both be the {meaning}; rename one"
                 raise file.error(table.sheet.cell(number, indices[1]), cause)
             chosen[indices[0]] = Column(meaning, table.columns[indices[0]].unit)
-    link_names = [index for index, known in table.columns.items() if known.key == "id"]
-    ignored = [
-        repr(name)[:60] for at, name in enumerate(names) if name != "" and at not in chosen and at not in link_names
-    ]
+    bare = [index for index, known in chosen.items() if known.key in RATES and not known.unit]
+    if bare and "rate_unit" not in table.keys and (unit := title_unit(file, table)):
+        chosen |= {index: Column(chosen[index].key, unit) for index in bare}
+    used = {*chosen, *(index for index, known in table.columns.items() if known.key in ("id", *_UNIT_KEYS))}
+    ignored = [repr(name)[:60] for at, name in enumerate(names) if name != "" and at not in used]
     if ignored and (section == "demands" or not file.for_traffic):
         file.note(f"ignored {counted(len(ignored), 'column')}: {', '.join(ignored[:10])}")
     return chosen
@@ -135,6 +137,25 @@ def _class_columns(table: Table, chosen: dict[int, Column]) -> list[int]:
     return sorted(found, key=lambda index: int(re.findall(r"\d+", table.header[1][index])[0]))
 
 
+def _without_comments(file: File, table: Table) -> list[Row]:
+    """`# A,B,10` is a row switched off. So is `#A,B,10` where `A` is a name elsewhere, and `#A` in no other column."""
+    marked = [row for row in table.rows if str(row[1][0]).startswith("#")]
+    if not marked:
+        return table.rows
+    later = {str(cell) for _, cells in table.rows for cell in cells[1:]}
+    ends = [index for index, known in (table.columns or {}).items() if known.key in ("src", "dst")]
+    names = {str(cells[index]) for _, cells in table.rows for index in ends if index < len(cells)} if 0 in ends else ()
+    off = [
+        number
+        for number, (first, *rest) in marked
+        if rest and first not in later and (first[1:2].isspace() or first[1:] in names)
+    ]
+    if off:
+        file.note(f"ignored {counted(len(off), 'row')} with a '#' first, as in {file.words(table.sheet.row(off[0]))}")
+    comments = {*off, *(number for number, cells in marked if len(cells) == 1)}
+    return [row for row in table.rows if row[0] not in comments]
+
+
 def _read_rows(draft: Draft, table: Table, section: str, *, mixed: bool = False) -> None:
     file, sheet = draft.file, table.sheet
     chosen = _chosen(file, table, section, mixed=mixed)
@@ -143,13 +164,16 @@ def _read_rows(draft: Draft, table: Table, section: str, *, mixed: bool = False)
     read = cell_reader(file, table, numeric)
     classes = {index: chosen.pop(index) for index in _class_columns(table, chosen)}
     needed = ("id",) if section == "nodes" else ("src", "dst")
-    for number, cells in table.rows:
-        if len(cells) == 1 and str(cells[0]).startswith("#"):
-            continue
+    unit_columns = {index: known.key for index, known in (table.columns or {}).items() if known.key in _UNIT_KEYS}
+    for number, cells in _without_comments(file, table):
+        columns = chosen
+        if unit_columns:
+            beside = {key: cells[index] for index, key in unit_columns.items() if index < len(cells)}
+            columns = {index: with_unit_beside(known, beside) for index, known in chosen.items()}
         if len(cells) > len(table.header[1]) and sheet.name is None:
             cause = "the row has more cells than the header; a name or number that holds the separator needs quotes"
             raise file.error(sheet.cell(number, len(cells) - 1), cause)
-        values = ((known.key, read(number, i, cells[i], known)) for i, known in chosen.items() if i < len(cells))
+        values = ((known.key, read(number, i, cells[i], known)) for i, known in columns.items() if i < len(cells))
         entry: Entry = {key: value for key, value in values if value is not None}
         if missing := [key for key in needed if key not in entry]:
             if squeezed(str(next(cell for cell in cells if cell != ""))) in TOTALS:
@@ -176,6 +200,7 @@ def _remark_on_links(draft: Draft) -> None:
         draft.file.note(f"{found}; assumed parallel two-way links (--one-way makes each row a direction)")
     spelling: dict[str, str] = {}
     for name in sorted({end for pair in pairs for end in pair}.difference(node["id"] for node in draft.nodes)):
-        if (other := spelling.setdefault(name.casefold(), name)) != name:
-            draft.file.note(f"{other!r} and {name!r} differ only in letter case; assumed two routers")
+        if (other := spelling.setdefault(re.sub(r"(?<=\d)\.0$", "", name.casefold()), name)) != name:
+            how = "letter case" if other.casefold() == name.casefold() else "'.0'"
+            draft.file.note(f"{other!r} and {name!r} differ only in {how}; assumed two routers")
             break

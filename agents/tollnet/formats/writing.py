@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from tollnet.formats.repetita import write_repetita
 from tollnet.formats.sheets import guarded
 from tollnet.formats.tables import KINDS
 from tollnet.model.errors import InputError, require_choice, warn
-from tollnet.model.files import write_whole
+from tollnet.model.files import is_stream, write_named
 from tollnet.model.parse import FIELDS
 from tollnet.model.result import dump_json
 from tollnet.model.scenario import Scenario
@@ -29,7 +30,7 @@ _IN_REPETITA = {"id", "x", "y", "src", "dst", "capacity", "delay", "directed", "
 def write(scenario: Scenario, to: str | None, output: str | Path | None) -> str:
     """The text, which is also stored if there is an `output`. Without `to`, the format follows its suffix."""
     path = None if output is None else Path(output)
-    if path is not None and (not path.name or path.is_dir()):
+    if path is not None and (not path.name or os.path.isdir(path) or str(output).endswith("/")):
         raise InputError(str(output), "cannot write: this is a folder; name a file")
     suffix = path.suffix.lower() if path else ""
     if to is None and suffix in _ONLY_READ:
@@ -41,7 +42,7 @@ def write(scenario: Scenario, to: str | None, output: str | Path | None) -> str:
     text = {"json": _json, "yaml": _yaml, "csv": _csv, "graphml": write_graphml}[to](scenario)
     if path is not None:
         # Without the mark, Excel reads UTF-8 as a code page.
-        write_whole(path, "\ufeff" + text if to == "csv" and not text.isascii() else text)
+        write_named(path, "\ufeff" + text if to == "csv" and not text.isascii() else text)
     return text
 
 
@@ -99,14 +100,14 @@ def _repetita(scenario: Scenario, path: Path | None) -> str:
             if count := sum(key in entry for entry in data[section]):
                 lost.append(f"{key} ({counted(count, noun)})")
     text = f"{graph}\n{demands}" if scenario.demands else graph
-    if path is not None and path.exists() and not path.is_file():  # a pipe has no file beside it
-        write_whole(path, text)
+    if path is not None and is_stream(path):  # it has no file beside it
+        write_named(path, text)
     elif path is not None:
         beside = path.with_suffix(".demands")
         path = path.with_suffix(".graph") if path == beside else path
-        write_whole(path, graph)
+        write_named(path, graph)
         if scenario.demands:
-            write_whole(beside, demands)
+            write_named(beside, demands)
             warn(f"REPETITA has two files: the network is in {path}, and the requests are in {beside}")
     if lost:
         warn(f"REPETITA cannot hold {', '.join(lost)}")

@@ -35,7 +35,9 @@ def warn(message: str) -> None:
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """The cause for a name that is not one of `known`, with the nearest one that is."""
     by_folded = {candidate.casefold(): candidate for candidate in known}
-    nearest = difflib.get_close_matches(name[:200].casefold(), by_folded, n=1, cutoff=0.0 if kind == "key" else 0.5)
+    folded = name[:200].casefold()
+    begun = [candidate for candidate in by_folded if len(folded) > 3 and candidate.startswith(folded)]
+    nearest = difflib.get_close_matches(folded, begun or by_folded, n=1, cutoff=0.0 if begun or kind == "key" else 0.5)
     return f"unknown {kind} {name[:200]!r}" + (f"; did you mean {by_folded[nearest[0]]!r}?" if nearest else "")
 
 

@@ -10,20 +10,35 @@ from urllib.parse import quote
 
 from tollnet.model.errors import InputError
 
+_LONGEST_NAME = 255
 _DEVICES = {"con", "prn", "aux", "nul", *(f"{port}{n}" for port in ("com", "lpt") for n in range(10))}
+
+
+def is_stream(path: Path) -> bool:
+    """A pipe, a device, or an open file such as /dev/stdout, also when that is redirected to a file."""
+    opened = str(path) in ("/dev/stdout", "/dev/stderr") or path.parent == Path("/dev/fd")
+    return opened or (os.path.exists(path) and not os.path.isfile(path))
+
+
+def write_named(path: Path, content: str) -> None:
+    """`write_whole` for a file that the user named, which stays a symbolic link if it is one."""
+    linked = os.path.islink(path) and not is_stream(path)
+    write_whole(Path(os.path.realpath(path)) if linked else path, content)
 
 
 def write_whole(path: Path, content: str | bytes, *, durable: bool = False, mode: int = 0o666) -> None:
     """Write beside the file and rename. With `durable`, it has reached the disk on return."""
     draft = path.with_name(f".{secrets.token_hex(6)}.part")
+    content = content.encode() if isinstance(content, str) else content
     try:
-        if path.exists() and not path.is_file():  # a pipe or /dev/stdout must not be replaced
-            path.write_bytes(content.encode() if isinstance(content, str) else content)
+        if is_stream(path):  # it must not be replaced
+            with open(path, "ab") as file:
+                file.write(content)
             return
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
-                file.write(content.encode() if isinstance(content, str) else content)
+                file.write(content)
                 if durable:
                     file.flush()
                     os.fsync(file.fileno())
@@ -37,13 +52,16 @@ def write_whole(path: Path, content: str | bytes, *, durable: bool = False, mode
             finally:
                 os.close(folder)
     except OSError as error:
+        require_folder(path.parent)  # it names the cause better
         raise InputError(path, f"cannot write: {error.strerror}") from None
 
 
 def require_folder(path: Path) -> None:
     """Refuse, before the work starts, a folder that cannot be made or written."""
-    nearest = next(folder for folder in (path, *path.absolute().parents) if os.path.exists(folder))
-    if not nearest.is_dir():
+    nearest = next(folder for folder in (path, *path.absolute().parents) if os.path.lexists(folder))
+    if any(len(os.fsencode(part)) > _LONGEST_NAME for part in path.parts):
+        raise InputError(path, f"cannot write: a name is over {_LONGEST_NAME} bytes long")
+    if not os.path.isdir(nearest):
         raise InputError(path, "cannot write: " + ("it" if nearest == path else str(nearest)) + " is not a folder")
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(path, "cannot write: permission denied")

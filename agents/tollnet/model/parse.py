@@ -235,13 +235,13 @@ def _fields(section: str, entry: object) -> dict[str, Any]:
         raise ValueError(f"expected a mapping with {', '.join(REQUIRED[section])}, found {units.describe(entry)}")
     values = {}
     for key, value in entry.items():
-        if key not in readers:
+        if (read := readers.get(key)) is None:
             if value is None and str(key)[:1].isdigit():  # YAML reads {capacity: 1,000} as two keys
                 raise ValueError(f"a comma stands before {str(key)[:60]!r}; {units.NO_COMMA}")
             raise ValueError(_unknown_key(str(key), readers))
         if value is not None:
             try:
-                values[key] = readers[key](value)
+                values[key] = read(value)
             except ValueError as error:
                 raise ValueError(f"{key}: {error}") from None
     for key in REQUIRED[section]:

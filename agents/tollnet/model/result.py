@@ -3,11 +3,13 @@
 import csv
 import io
 import json
+import os
 from dataclasses import dataclass, field
+from itertools import count
 from pathlib import Path
 from typing import Any
 
-from tollnet.model.errors import InputError
+from tollnet.model.errors import InputError, warn
 from tollnet.model.files import write_whole
 from tollnet.model.parse import parse_scenario
 from tollnet.model.scenario import Scenario
@@ -54,6 +56,8 @@ class Result:
             "price_history.json": dump_json(self.price_history) if self.price_history else None,
             "result.json": dump_json(self.to_dict()),
         }
+        if not (folder / "result.json").exists():
+            _keep_own(folder / "scenario.json", files["scenario.json"])
         for name, text in files.items():
             if text is not None:
                 write_whole(folder / name, text)
@@ -100,8 +104,29 @@ def _layout(value: Any, indent: str) -> str:
         rows = (f"{inner}{_compact(str(key))}: {_layout(item, inner)}" for key, item in value.items())
         return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], dict):
-        return "[\n" + ",\n".join(inner + _compact(item) for item in value) + f"\n{indent}]"
+        return f"[\n{inner}" + _lines(value, f",\n{inner}") + f"\n{indent}]"
     return _compact(value)
+
+
+def _lines(entries: list[Any], between: str) -> str:
+    """Encoding all at once is much faster, and right if the seam between two entries shows nowhere else."""
+    text = _compact(entries)[1:-1]
+    if text.count("}, {") == len(entries) - 1 and set(map(type, entries)) == {dict}:
+        return text.replace("}, {", "}" + between + "{")
+    return between.join(map(_compact, entries))
+
+
+def _keep_own(path: Path, text: str | None) -> None:
+    """A scenario.json in a folder without a result is the user's, and may be the only copy."""
+    try:
+        content = path.read_bytes() if path.is_file() else None
+    except OSError as error:
+        raise InputError(path, f"cannot read: {error.strerror}") from None
+    if content and content.decode(errors="replace") != text:
+        copies = (path.with_name(f"scenario.before-{number}.json") for number in count(1))
+        copy = next(copy for copy in copies if not os.path.lexists(copy))
+        write_whole(copy, content, mode=path.stat().st_mode & 0o666)
+        warn(f"the result needs the name {path}; the file that had it is now {copy.name}")
 
 
 def _table(rows: list[dict[str, Any]]) -> str:

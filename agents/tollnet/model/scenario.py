@@ -1,6 +1,6 @@
 """A scenario, format 1: routers, links and requests. Rates are Mbit/s and delays ms."""
 
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import dataclass, fields
 from typing import Any
 
 FORMAT = 1
@@ -84,12 +84,15 @@ _DEFAULTS = {kind: [(field.name, field.default) for field in fields(kind)] for k
 
 
 def plain(entry: Node | Link | Demand) -> dict[str, Any]:
-    values = ((key, getattr(entry, key), default) for key, default in _DEFAULTS[type(entry)])
-    return {key: tidy(value) for key, value, default in values if default is MISSING or value != default}
+    return {
+        key: value if type(value) is str else tidy(value)
+        for key, default in _DEFAULTS[type(entry)]
+        if (value := getattr(entry, key)) is not default and value != default
+    }
 
 
 def tidy(value: Any) -> Any:
     """The value as JSON shows it best: 10 for 10.0, and lists for tuples."""
-    if isinstance(value, tuple):
-        return [tidy(item) for item in value]
-    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**53 else value
+    if isinstance(value, float):
+        return int(value) if value.is_integer() and abs(value) < 2**53 else value
+    return list(map(tidy, value)) if isinstance(value, tuple) else value

@@ -3,16 +3,11 @@
 import io
 import math
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-from tollnet.model.files import write_whole
-from tollnet.model.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FILE = "curves.svg"
 LEGEND = 24
 """More curves than this get no legend."""
 Point = dict[str, Any]
@@ -94,11 +89,3 @@ def sweep_svg(sweep: dict[str, Any]) -> str:
     with rc_context({"svg.hashsalt": "tollnet"}):
         sweep_figure(sweep).savefig(text, format="svg", metadata={"Date": None, "Creator": None})
     return text.getvalue()
-
-
-def store_curves(result: Result, folder: Path) -> None:
-    """Draw the result's sweep, or remove the curves of the result that this one replaces."""
-    if "sweep" in result:
-        write_whole(folder / FILE, sweep_svg(result["sweep"]))
-    elif (folder / FILE).is_file() and (folder / "result.json").is_file():
-        (folder / FILE).unlink()
