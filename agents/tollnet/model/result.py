@@ -95,7 +95,7 @@ def dump_json(value: Any) -> str:
     return _layout(value, "") + "\n"
 
 
-_compact = json.JSONEncoder(allow_nan=False).encode
+_compact = json.JSONEncoder(allow_nan=False, check_circular=False).encode
 
 
 def _layout(value: Any, indent: str) -> str:

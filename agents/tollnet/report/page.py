@@ -34,7 +34,7 @@ def live_page() -> str:
 
 def as_json(data: Any) -> str:
     """On one line, and without the character that could end the element which holds it."""
-    return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    return json.dumps(data, separators=(",", ":"), allow_nan=False, check_circular=False).replace("<", "\\u003c")
 
 
 def _page(name: str, data: Any, scripts: tuple[str, ...], may_reach: str) -> str:
