@@ -1,11 +1,12 @@
 """The options of `run`, `up`, `agent` and `coordinator`, checked."""
 
-import math
 from collections.abc import Iterable
 from pathlib import Path
 
 from tollnet.admission.sense import check_requests, checked_best_effort
 from tollnet.admission.study import Study
+from tollnet.formats.options import required, seed_number
+from tollnet.model import units
 from tollnet.model.errors import InputError, require_choice
 from tollnet.model.files import require_folder
 from tollnet.model.honoured import LIVE_IGNORES, warn_ignored
@@ -16,7 +17,7 @@ from tollnet.runtime.address import Address, parse_address
 from tollnet.runtime.agent import Hosting
 from tollnet.runtime.coordinator import COMPARE, Comparing
 
-MOST_LOSS, MOST_LATENCY = 0.9, 10_000
+MOST_LOSS, MOST_LATENCY, MOST_WAIT = 0.9, 10_000, 86_400
 
 
 def hosting_of(
@@ -37,13 +38,11 @@ def hosting_of(
     require_choice("policy", policy, ("ld2", *ONE_BY_ONE))
     if policy != "ld2" and method != "ld2":
         raise InputError("--policy", f"{policy} admits requests one by one, so it does not go with --method {method}")
-    options = Options(method if policy == "ld2" else policy, schedule, trees, seed)
+    options = Options(method if policy == "ld2" else policy, schedule, trees, required("seed", seed, seed_number))
     for option, choices in CHOICES.items():
         require_choice(option, getattr(options, option), choices)
-    for name, value, most in (("loss", loss, MOST_LOSS), ("latency", latency, MOST_LATENCY), ("wait", wait, 86_400)):
-        _require_within(f"--{name}", value, most)
-    if not isinstance(seed, int) or not 0 <= seed < 2**63:
-        raise InputError("--seed", f"{seed!r} is not a whole number from 0 to 2^63 - 1")
+    loss, latency = _within("loss", loss, MOST_LOSS), _within("latency", latency, MOST_LATENCY)
+    wait = _within("wait", wait, MOST_WAIT)
     if out is not None:
         require_folder(Path(out))
     if options.method in ONE_BY_ONE:
@@ -59,8 +58,7 @@ def comparing_of(compare: str | Iterable[str] | None, time_limit: float) -> Comp
     for method in methods:
         if method not in COMPARE:
             raise InputError("--compare", f"{method!r} is not one of {', '.join(COMPARE)}; or give none alone")
-    _require_within("--time-limit", time_limit, math.inf)
-    return Comparing(methods, time_limit)
+    return Comparing(methods, required("time_limit", time_limit, units.number))
 
 
 def broker_at(broker: str, password_file: str | Path | None, ca_file: str | Path | None) -> Address | str:
@@ -83,7 +81,8 @@ def page_address(page: str | int | None) -> tuple[str, int] | None:
     return host.strip("[]") or "127.0.0.1", int(port)
 
 
-def _require_within(option: str, value: float, most: float) -> None:
-    if not (isinstance(value, int | float) and math.isfinite(value) and 0 <= value <= most):
-        limits = "of at least 0" if most == math.inf else f"from 0 to {most:,g}"
-        raise InputError(option, f"{value} is not a finite number {limits}")
+def _within(name: str, value: object, most: float) -> float:
+    number: float = required(name, value, units.number)
+    if number > most:
+        raise InputError(f"--{name}", f"{value} is not from 0 to {most:,g}")
+    return number

@@ -1,11 +1,13 @@
 """How kernels are compiled, and the two small tools that they share: a heap and seeded draws."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit
 
+from tollnet.model.errors import warn
 from tollnet.model.network import Floats, Ints
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -13,18 +15,31 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def kernel(function: F) -> F:
     """Compiled on first use and cached on disk. No fastmath: every router must compute the same bits."""
-    return cast(F, njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compiled(function)
 
 
 def leaf(function: F) -> F:
     """A kernel that allocates nothing, and so can skip the reference counting of its arrays."""
-    return cast(F, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))  # type: ignore[call-overload]
+    return _compiled(function, _nrt=False)
 
 
 def inlined(function: F) -> F:
     """A leaf that is built into its callers: a call would copy more array headers than it does work."""
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
-    return cast(F, njit(**options)(function))  # type: ignore[call-overload]
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
+def _compiled(function: F, **options: Any) -> F:
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(F, njit(cache=True, **options)(function))
+    except RuntimeError:  # a read-only install, and no home to write to
+        _say_uncached()
+        return cast(F, njit(**options)(function))
+
+
+@cache
+def _say_uncached() -> None:
+    warn("no folder can keep the compiled kernels, so each start compiles them; name one in NUMBA_CACHE_DIR")
 
 
 @inlined

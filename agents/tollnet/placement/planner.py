@@ -22,8 +22,11 @@ from tollnet.placement.requests import Requests, Routes, request_key
 from tollnet.placement.settle import Settler, Snapshot, holdings_sums
 from tollnet.placement.subgradient import Pricer
 
-COLD_GAP, MANY_GAP, WARM_GAP = 0.0015, 0.0035, 0.015
-"""Work stops when the placement is this near the bound. A running network gives up a little to move fewer LSPs."""
+COLD_GAP, MANY_GAP, WARM_GAPS = 0.0015, 0.0035, (0.015, 0.0175, 0.02)
+"""Work stops when the placement is this near the bound.
+
+A running network gives up a little to move fewer LSPs, and a little more after each try so as to book them soon.
+"""
 ROUGH_STEP, FINE_STEP = 0.04, 0.0015
 """Prices are good enough to settle on at the first θ; the bound is final at the second."""
 FIRST_BONUS, MOVE_COST = 0.1, 0.015
@@ -84,7 +87,7 @@ class Planner:
         prices = np.clip(total.peaks[: net.arcs], 0.0, scales.top_priority)
         self.pricer = Pricer(party, scales, problem, prices, 0.25 if priced else 1.0)
         self.best = Snapshot(held, total.sums[: net.arcs], value)
-        self.settler, self.score = Settler(party, scales, self.best), -np.inf
+        self.settler, self.score, self.cycles = Settler(party, scales, self.best), -np.inf, 0
         self.lsp_worth = value / self.running if self.running else 0.0
         self.progress.note("discover", value, excess(self.best.load.copy(), net.capacity), 0.0, prices)
 
@@ -93,20 +96,12 @@ class Planner:
         yield from self._cycle(self.pricer.prices, 8, 0.3, 0.7, 1.0, FIRST_BONUS)
 
     def optimise(self) -> Program[None]:
-        pricer, settler, many = self.pricer, self.settler, self.scales.requests > MANY_REQUESTS
-        gap = WARM_GAP if self.warm else MANY_GAP if many else COLD_GAP
-        if not self.warm:
-            yield from pricer.follow_paper() if self.paper else pricer.descend(ROUGH_STEP, 5)
-            if not pricer.best_prices.any() and not pricer.relaxed["eb"]:  # nothing is scarce
-                yield from self._cycle(pricer.best_prices, 0)
-            if not self._within(gap):
-                rounds = min(40, max(20, self.party.net.size // 3)) if many else 40  # long paths settle more slowly
-                yield from self._cycle(pricer.best_prices, rounds, 0.1, 0.7)
-        yield from pricer.descend(
-            FINE_STEP * (5 if self.warm else 1), 5 if self.warm else 10, self.best.objective * (1 + gap)
-        )
+        pricer, settler = self.pricer, self.settler
+        yield from self._first_warm_try() if self.warm else self._first_cold_try()
+        fine, patience = (5 * FINE_STEP, 5) if self.warm else (FINE_STEP, 10)
+        yield from pricer.descend(fine, patience, self.best.objective * (1 + self._gap()))
         cycle = fruitless = 0
-        while not self._within(gap) and fruitless < self._patience() and cycle < 3 * self._patience():
+        while not self._within(self._gap()) and fruitless < self._patience() and cycle < 3 * self._patience():
             cycle, score = cycle + 1, self.score
             chance, bonus = draw(cycle, self.party.seed), FIRST_BONUS * 0.5 ** (cycle - 1) if cycle < 6 else 0.0
             prices = 0.5 * (pricer.best_prices + self.settled_prices)
@@ -135,6 +130,26 @@ class Planner:
         extra = {"relaxed": pricer.relaxed, "schedule": "paper" if self.paper else "adaptive"}
         return Placement(rates, paths, pricer.bound, pricer.best_prices, self._within(1e-9), rounds, extra)
 
+    def _first_cold_try(self) -> Program[None]:
+        pricer, many = self.pricer, self.scales.requests > MANY_REQUESTS
+        yield from pricer.follow_paper() if self.paper else pricer.descend(ROUGH_STEP, 5)
+        if not pricer.best_prices.any() and not pricer.relaxed["eb"]:  # nothing is scarce
+            yield from self._cycle(pricer.best_prices, 0)
+        if not self._within(self._gap()):
+            rounds = min(40, max(20, self.party.net.size // 3)) if many else 40  # long paths settle more slowly
+            yield from self._cycle(pricer.best_prices, rounds, 0.1, 0.7)
+
+    def _first_warm_try(self) -> Program[None]:
+        yield from self.pricer.descend(ROUGH_STEP, 5, self.best.objective * (1 + self._gap()))
+        if not self._within(self._gap()):
+            prices = 0.5 * (self.pricer.best_prices + self.settled_prices)
+            yield from self._cycle(prices, 20, 0.2, 0.7, 0.5, FIRST_BONUS)
+
+    def _gap(self) -> float:
+        if self.warm:
+            return WARM_GAPS[min(self.cycles, len(WARM_GAPS)) - 1]
+        return MANY_GAP if self.scales.requests > MANY_REQUESTS else COLD_GAP
+
     def _within(self, gap: float) -> bool:
         return self.score > -np.inf and self.best.objective * (1 + gap) >= self.pricer.bound
 
@@ -153,7 +168,7 @@ class Planner:
     ) -> Program[None]:
         """Settle, make it fit, use what is left, and keep the outcome if it is the best so far."""
         settler = self.settler
-        settler.bonus = bonus * self.lsp_worth
+        settler.bonus, self.cycles = bonus * self.lsp_worth, self.cycles + 1
         yield from settler.settle(prices, rounds, first, last, share)
         self.settled_prices = settler.market.price.copy()
         yield from settler.relieve()
