@@ -34,7 +34,7 @@ class Market(NamedTuple):
 
 
 @inlined
-def arc_cost(market: Market, arc: int, others: float, rate: float) -> float:
+def arc_cost(market: Market, arc: int | np.uint32, others: float, rate: float) -> float:
     """The cost of `rate` on top of `others`: (max(0, v + ρ(y + r − c))² − max(0, v + ρ(y − c))²) / 2ρ, and the wall."""
     capacity, slope = market.capacity[arc], market.slope[arc]
     before = market.price[arc] + slope * (others - capacity)
@@ -43,15 +43,6 @@ def arc_cost(market: Market, arc: int, others: float, rate: float) -> float:
     cost = rate * market.floor[arc] + (throughout if before >= 0 else partly)
     cost += market.wall[arc] * max(0.0, min(rate, others + rate - capacity * FIT))
     return cost if rate <= capacity * FIT else np.inf
-
-
-@inlined
-def _worth(market: Market, priority: float, rate: float, path: Indices) -> float:
-    worth = priority * rate
-    if rate > 0:
-        for arc in path:
-            worth -= arc_cost(market, arc, market.load[arc], rate)
-    return worth
 
 
 @kernel
@@ -64,22 +55,27 @@ def grant(market: Market, figures: Floats, lengths: Indices, arcs: Indices, orde
     for bid in range(len(lengths)):
         start[bid + 1] = start[bid] + lengths[bid]
     granted, change, moved, load = np.full(len(lengths), -1.0), 0.0, 0, market.load
-    for bid in order:
-        row = figures[bid]
-        middle = start[bid] + int(min(max(row[HELD_HOPS], 0.0), lengths[bid]))
-        held, asked, priority = arcs[start[bid] : middle], arcs[middle : start[bid + 1]], row[PRIORITY]
-        for arc in held:
-            load[arc] -= row[HELD]
-        best = _worth(market, priority, row[HELD], held) + row[HELD_BONUS]
-        for rate, bonus in ((row[ASKED], row[ASKED_BONUS]), (row[FALLBACK], 0.0)):
-            worth = _worth(market, priority, rate, asked) + bonus
-            if worth > best and rate >= 0:
-                best, granted[bid] = worth, rate
-        rate, path = (row[HELD], held) if granted[bid] < 0 else (granted[bid], asked)
-        for arc in path:
-            load[arc] += rate
+    for bid in order:  # every router runs this for every bid, so it walks each path as seldom as it can
+        first, end, priority = start[bid], start[bid + 1], figures[bid, PRIORITY]
+        middle = first + int(min(max(figures[bid, HELD_HOPS], 0.0), lengths[bid]))
+        held, asked, fallback = figures[bid, HELD], figures[bid, ASKED], figures[bid, FALLBACK]
+        keep, move, lower = priority * held, priority * asked, priority * fallback
+        for at in range(first, middle):
+            arc = np.uint32(arcs[at])
+            load[arc] -= held
+            keep -= arc_cost(market, arc, load[arc], held)
+        for at in range(middle, end):
+            arc = np.uint32(arcs[at])
+            move -= arc_cost(market, arc, load[arc], asked)
+            lower -= arc_cost(market, arc, load[arc], fallback)
+        best, rate = keep + figures[bid, HELD_BONUS], held
+        for offer, worth in ((asked, move + figures[bid, ASKED_BONUS]), (fallback, lower)):
+            if worth > best and offer >= 0:
+                best, rate, granted[bid] = worth, offer, offer
         if granted[bid] >= 0:
-            change, moved = change + priority * (rate - row[HELD]), moved + 1
+            first, middle, change, moved = middle, end, change + priority * (rate - held), moved + 1
+        for at in range(first, middle):
+            load[np.uint32(arcs[at])] += rate
     return granted, change, moved
 
 
