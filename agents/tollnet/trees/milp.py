@@ -2,7 +2,7 @@
 
 import threading
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,8 @@ MAX_BINARIES = 100_000
 MAX_BY_PAIR = 20_000
 GAP = 1e-5
 """A proof says that no forest is better by this share. Less would drown in HiGHS's tolerances."""
+_OPTIONS: dict[str, Any] = {"mip_rel_gap": GAP / 2, "objective_bound": 1 - GAP, "mip_heuristic_effort": 0.0}
+"""The start is seldom far from the best, so the time goes to the proof. The cutoff lets HiGHS fix columns by cost."""
 
 
 class _Flows(NamedTuple):
@@ -52,8 +54,8 @@ def solve_milp(
             return Forest(start.next_arc, first)
     rows, arcs = np.nonzero(usable)
     flows = _flows(net, traffic[ends], rows, arcs)
-    program, chosen = _model(net, flows, ends, rows, arcs, first, known)
-    answer = program.solve(max(0.0, deadline - time.monotonic()), cancel=cancel, mip_rel_gap=GAP / 2)
+    program, chosen = _model(net, flows, ends, rows, arcs, first, floor)
+    answer = program.solve(max(0.0, deadline - time.monotonic()), cancel=cancel, **_OPTIONS)
     if answer.infeasible:
         return Forest(start.next_arc, first)
     trees, top = start.next_arc, first
@@ -90,18 +92,19 @@ def _flows(net: Network, rates: Floats, rows: Ints, arcs: Ints) -> _Flows:
 
 
 def _model(
-    net: Network, flows: _Flows, ends: Ints, rows: Ints, arcs: Ints, first: float, known: float
+    net: Network, flows: _Flows, ends: Ints, rows: Ints, arcs: Ints, first: float, floor: float
 ) -> tuple[Program, Ints]:
     """Equations (3)-(8), with an x for destination `ends[rows]` on `arcs`. Returns the columns of x too.
 
     Y is a share of `first`, which some forest reaches, and f a share of its flow's total. Only a better forest is
-    feasible: HiGHS deduces far more from that limit than from being given the forest as a start.
+    feasible: HiGHS deduces far more from that limit than from being given the forest as a start. Y stays above
+    `floor`, but not above the prices' bound: the LP gets there alone, and that limit would leave it without duals.
     """
     total, on, program = flows.rates.sum(axis=1), arcs[flows.choice], Program()
     own = flows.rates / total[:, None]
     with np.errstate(over="ignore"):
         room = np.maximum(first * net.capacity[on] / total[flows.flow] * (1 + 1e-9), 1e-300)
-    top = program.add_columns(1.0, min(known / first * (1 - 1e-9), 1 - GAP), 1 - GAP)
+    top = program.add_columns(1.0, min(floor / first * (1 - 1e-9), 1 - GAP), 1 - GAP)
     chosen = program.add_columns(np.zeros(len(arcs)), 0.0, 1.0, integer=True)
     most = np.floor(np.minimum(room, 1.0)) if flows.whole else np.minimum(room, 1.0)
     flow = program.add_columns(0.0, 0.0, most, integer=flows.whole)
