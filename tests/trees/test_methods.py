@@ -1,8 +1,10 @@
 """Every method against networkx, brute force, the arc LP and verify."""
 
+import random
 import threading
 from collections import Counter
 from dataclasses import replace
+from itertools import permutations
 
 import highspy
 import networkx as nx
@@ -77,7 +79,6 @@ def test_ways_are_the_shortest_and_for_wsp_the_widest_of_those(method, way, full
 
 
 def test_bounds_and_optima_are_in_order(brute_force, full):
-    near = []
     for seed in range(120 if full else 15):
         scenario = random_scenario(seed, routers=5, links=9, demands=5)
         rows = {row["method"]: row for row in compare_trees(scenario, COMPARED, 60, seed)}
@@ -87,8 +88,28 @@ def test_bounds_and_optima_are_in_order(brute_force, full):
         assert rows["lp"]["proved"] and rows["milp"]["proved"]
         assert rows["priced"]["bound"] - 1e-9 <= top["lp"] <= min(best, top["ecmp"]) + 1e-7
         assert best - 1e-9 <= top["priced"] <= top["bsp"] + 1e-9
-        near.append(top["priced"] <= 1.02 * best + 1e-9)
-    assert sum(near) >= 0.98 * len(near)  # a local search, which now and then sticks
+        assert top["priced"] <= 1.02 * best + 1e-9
+
+
+def test_priced_is_near_the_optimum_with_a_few_large_requests(full):
+    """A search without restarts and cleared ways ends 20% above it on the first two."""
+    for seed in [8, 48, *range(8 if full else 0)]:
+        scenario = tollnet.generate_topology("waxman", 10, edge_routers=5, seed=seed)
+        rng, pairs = random.Random(seed), permutations((node.id for node in scenario.nodes if node.edge), 2)
+        demands = tuple(tollnet.Demand(f"d{n}", *pair, rng.uniform(1, 10)) for n, pair in enumerate(pairs))
+        priced, exact = compare_trees(replace(scenario, demands=demands), ["priced", "milp"], 600, seed)
+        assert exact["proved"] and priced["max_utilisation"] <= 1.02 * exact["bound"]
+
+
+def test_the_bound_of_priced_meets_the_lp_on_rings(full):
+    """Their best prices are often on two cuts at once."""
+    for seed in range(30 if full else 6):
+        rng = random.Random(seed)
+        links = [{"src": f"r{n}", "dst": f"r{(n + 1) % 6}", "capacity": 10} for n in range(6)]
+        demands = [{"src": f"r{a}", "dst": f"r{b}", "rate": rng.randint(1, 9)} for a, b in permutations(range(6), 2)]
+        scenario = tollnet.load({"links": links, "demands": demands})
+        part = tollnet.build_trees(scenario, "priced")["trees"]
+        assert part["bound"] >= min(0.998 * arc_lp(scenario), part["max_utilisation"] / 1.02)
 
 
 def test_the_lp_is_exact_where_no_cut_is_tight():

@@ -14,12 +14,13 @@ import numpy as np
 from tollnet.model.network import Floats, Ints, Network
 from tollnet.model.rounds import Program, Share
 from tollnet.model.scenario import Demand
+from tollnet.paths.kernel import draw
 from tollnet.paths.shortest import backward
 from tollnet.trees.exchange import gather_traffic, gather_trees
 from tollnet.trees.forest import Forest, arc_loads, follow, utilisations
 from tollnet.trees.proof import Ascent, Proof
 from tollnet.trees.rehang import SLOPE, set_tariff, take_turns
-from tollnet.trees.shortest import shortest_trees
+from tollnet.trees.shortest import cheapest_trees, shortest_trees
 
 
 class Style(NamedTuple):
@@ -49,6 +50,8 @@ WIDEN_AT = 2 * SPELL
 """A search that is not done by this round gets more lanes, and its bound an ascent."""
 MAX_LANES = 8
 CUT_SEEKERS = 24
+RESTART = SPELL // 3
+"""Every second lane starts afresh after this many rounds."""
 
 
 def close_enough(best: float, bound: float, count: int) -> bool:
@@ -102,7 +105,7 @@ def _search(
         cuts = None
         if count in (1, 8) or (count + 1) % (SPELL // 2) == 0:
             seekers = np.roll(ends, count)[:: math.ceil(len(ends) / CUT_SEEKERS)]
-            cuts = proof.find_cuts(slope, np.intersect1d(seekers, own))
+            cuts = proof.find_cuts(ascent.mean if ascent else slope, np.intersect1d(seekers, own))
         parts = [lane.mine for lane in lanes] + ([ascent.loads()] if ascent else [])
         total = yield Share(np.concatenate(parts), records=cuts)
         sums = np.minimum(np.maximum(total.sums, 0.0), 2.0**53).reshape(len(parts), net.arcs)
@@ -121,6 +124,8 @@ def _search(
             groups = min(style.groups, len(ends))
             chance = groups, style.caution * (len(ends) / groups - 1), seed ^ number << 48, count
             take_turns(graph, net.first_out, own, lane.trees, rates, loads, lane.mine, lane.tariff, *chance)
+            if number % 2 and (count + 1) % RESTART == 0:
+                _restart(net, lane, own, rates, seed ^ number << 48 ^ count << 32)
 
         if proof.bound and best / proof.bound < 0.999 * gap:
             gap, gained = best / proof.bound, count
@@ -131,6 +136,12 @@ def _search(
             ascent = Ascent(proof, own, np.floor(proof.traffic[own] / unit), unit, slope, sums[0] * unit_use)
             lanes += [copy.deepcopy(lanes[0]) for _ in range(1, _lanes(len(ends), net.arcs))]
     return kept
+
+
+def _restart(net: Network, lane: _Lane, own: Ints, rates: Floats, key: int) -> None:
+    """Go on from random trees. Where a few large requests block each other, no weight makes one give way."""
+    lane.trees[:] = cheapest_trees(net, np.square([draw(key, arc) for arc in range(net.arcs)]), own)[0]
+    lane.mine[:] = arc_loads(net, lane.trees, rates)
 
 
 def _lanes(destinations: int, arcs: int) -> int:

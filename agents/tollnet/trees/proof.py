@@ -12,7 +12,7 @@ from tollnet.model.network import Flags, Floats, Ints, Network
 from tollnet.model.rounds import Records
 from tollnet.paths.kernel import leaf
 from tollnet.trees.exchange import listing, rows_of
-from tollnet.trees.forest import arc_loads
+from tollnet.trees.forest import arc_loads, utilisations
 from tollnet.trees.shortest import cheapest_trees
 
 
@@ -61,8 +61,9 @@ class Ascent:
     def __init__(self, proof: Proof, ends: Ints, rates: Floats, unit: float, slope: Floats, used: Floats) -> None:
         self._proof, self._ends, self._rates, self._unit = proof, ends, rates, unit
         self._capacity = proof.net.capacity
-        self._prices = self._scaled(np.where(np.isfinite(slope), slope, 0.0)) + self._scaled(proof.prices)
-        self._mean, self._used, self._steps = self._prices, used, 0
+        even, slope = utilisations(proof.net, np.ones(len(slope))), np.where(np.isfinite(slope), slope, 0.0)
+        self._prices = self._scaled(slope) + self._scaled(proof.prices) + 0.3 * self._scaled(even)
+        self.mean, self._used, self._steps = self._prices, used, 0
 
     def loads(self) -> Floats:
         """This caller's part of the loads on the cheapest ways."""
@@ -77,15 +78,17 @@ class Ascent:
         if tried is self._prices:
             used = np.divide(loads, self._capacity, out=np.zeros(len(loads)), where=self._capacity > 1e-200)
             self._used = 0.93 * self._used + 0.07 * used
-            push = np.clip(self._used / max(self._proof.bound, 1e-100) - 1, -1, 3) * 12 / (20 + self._steps)
+            push = np.clip(self._used / max(self._proof.bound, 1e-100) - 1, -1, 3) * 24 / (40 + self._steps)
             prices = self._prices * np.where(push > 0, 1 + push, 1 / (1 + np.abs(push)))
-            self._prices = self._scaled(np.maximum(prices, 1e-5 * prices.max()))
-            self._mean = self._mean + (self._prices - self._mean) * 10 / (10 + self._steps)
+            self._prices = self._scaled(np.maximum(prices, 1e-3 * prices.max()))
+            self.mean = self.mean + (self._prices - self.mean) * 10 / (10 + self._steps)
         self._steps += 1
 
     def _tried(self) -> Floats:
-        """The prices swing about the best ones, so their mean is tried too."""
-        return self._mean if self._steps % 8 == 7 else self._prices
+        """The prices swing about the best ones, so their mean is tried too, as it is and rounded to 0 or 1."""
+        if self._steps % 8 == 3:
+            return (self.mean > self.mean.max() / (2 << self._steps // 8 % 4)).astype(np.float64)
+        return self.mean if self._steps % 8 == 7 else self._prices
 
     def _scaled(self, prices: Floats) -> Floats:
         return prices / max(_dot(prices, self._capacity) / self._capacity.max(), 1e-100)

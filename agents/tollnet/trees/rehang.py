@@ -190,10 +190,9 @@ def _detour(
         return
     for router in range(len(tree)):
         other[router] = tree[router]
-    # Invariant: no loop. The new way leads to the destination, and every other router ends there or on the new way.
-    while start != end:
-        other[start] = search.via[start]
-        start = head[other[start]]
+    _graft(other, head, search.via, start, end)
+    if draw(key, key >> 3) < 0.5:
+        _clear_way(graph, end, start, flow, weight, tariff[TOLL], search, mark, other)
     carry(other, head, rates, flow, change, order, mark)
     worse = 0.0
     for arc in range(len(seen)):
@@ -205,3 +204,42 @@ def _detour(
         for arc in range(len(seen)):
             seen[arc] = max(seen[arc] + change[arc] * magnify, 0.0)
             mine[arc] += change[arc]
+
+
+@leaf
+def _graft(tree: Ints, head: Ints, via: Ints, start: int, end: int) -> None:
+    """Invariant: no loop. The new way leads to the destination, and every other router ends there or on the new way."""
+    while start != end and via[start] >= 0:
+        tree[start] = via[start]
+        start = head[via[start]]
+
+
+@leaf
+def _clear_way(
+    graph: Graph,
+    end: int,
+    start: int,
+    flow: Floats,
+    weight: Floats,
+    tie: Floats,
+    search: Tree,
+    on_way: Ints,
+    tree: Ints,
+) -> None:
+    """Lead other traffic round the way from `start`. A narrow link may have room for one router's, but not for more."""
+    head = graph.near
+    for router in range(len(tree)):
+        on_way[router] = 0
+    at = head[tree[start]]
+    while at != end:
+        on_way[at] = 1
+        for slot in range(graph.first[at], graph.first[at + 1]):
+            weight[graph.arcs[slot]] = np.inf
+        at = head[tree[at]]
+    searched = False
+    for router in range(len(tree)):
+        if flow[router] and router != start and tree[router] >= 0 and on_way[head[tree[router]]] > on_way[router]:
+            if not searched:
+                dijkstra(graph, weight, tie, end, int(np.int64(-1)), np.inf, search)
+            searched = True
+            _graft(tree, head, search.via, router, end)
