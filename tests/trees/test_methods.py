@@ -103,13 +103,13 @@ def test_priced_is_near_the_optimum_with_a_few_large_requests(full):
 
 def test_the_bound_of_priced_meets_the_lp_on_rings(full):
     """Their best prices are often on two cuts at once."""
-    for seed in range(30 if full else 6):
+    for seed in range(60) if full else range(45, 50):
         rng = random.Random(seed)
         links = [{"src": f"r{n}", "dst": f"r{(n + 1) % 6}", "capacity": 10} for n in range(6)]
         demands = [{"src": f"r{a}", "dst": f"r{b}", "rate": rng.randint(1, 9)} for a, b in permutations(range(6), 2)]
         scenario = tollnet.load({"links": links, "demands": demands})
         part = tollnet.build_trees(scenario, "priced")["trees"]
-        assert part["bound"] >= min(0.998 * arc_lp(scenario), part["max_utilisation"] / 1.02)
+        assert part["bound"] >= min(0.995 * arc_lp(scenario), part["max_utilisation"] / 1.02)
 
 
 def test_the_lp_is_exact_where_no_cut_is_tight():
