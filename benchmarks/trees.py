@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,7 @@ from tollnet.trees.forest import traffic_matrix
 from tollnet.trees.program import grow
 
 LP_LIMIT, MILP_LIMIT, SEEDS = 30, 3, 5
+LARGEST = 100, 200
 
 
 def table(header, rows):
@@ -116,6 +118,12 @@ def memory(graph):
     print(f"The whole command on {graph.stem}: {usage.ru_maxrss / 1024:.0f} MB, {seconds:.1f} s of CPU.\n")
 
 
+def bound_of_largest(scenario, count):
+    """Fewer requests load no link more, so their bound holds for all, and the MILP may be able to prove it."""
+    largest = sorted(scenario.demands, key=lambda demand: -demand.rate)[:count]
+    return compare_trees(replace(scenario, demands=tuple(largest)), ["milp"], MILP_LIMIT, 0)[0]["bound"]
+
+
 def survey(graphs):
     tops, bounds, proved, near = [], [], 0, 0
     for graph in graphs:
@@ -126,7 +134,11 @@ def survey(graphs):
         bounds.append(bound)
         if top > 1.02 * bound:
             [exact] = compare_trees(scenario, ["milp"], MILP_LIMIT, 0)
-            bound, proved = exact["bound"], proved + (exact["bound"] > 0.96)
+            bound = exact["bound"]
+            for count in LARGEST:
+                if top > 1.02 * bound:
+                    bound = max(bound, bound_of_largest(scenario, count))
+            proved += bound > 0.96
             if top > 1.02 * bound:
                 print(
                     f"{graph.stem}: {top:.3f}, the MILP {bound:.3f} to {exact['max_utilisation']:.3f}", file=sys.stderr
