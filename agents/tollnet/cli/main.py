@@ -1,5 +1,6 @@
 """The entry point: finds the command, and turns errors into one message and an exit status."""
 
+import atexit
 import contextlib
 import gc
 import os
@@ -89,6 +90,7 @@ def _terminated_as_interrupted() -> Iterator[None]:
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     gc.set_threshold(50_000)  # at Python's 700, looking for cycles takes up to a tenth of a run
+    atexit.register(gc.freeze)  # and the last look, at all of Numba, only delays the exit
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -156,5 +156,6 @@ class Membership:
             ends = {link.src, link.dst}
             if len(ends) != 2 or sender not in ends or not ends <= self.roster:
                 raise Malformed("a link that is not the sender's")
-            if not all(0 <= figure <= LARGEST for figure in (link.capacity, link.delay, link.cost, link.best_effort)):
+            figures = link.capacity, link.delay, link.cost, link.best_effort
+            if min(figures) < 0 or max(figures) > LARGEST:
                 raise Malformed("a link with a figure out of range")

@@ -39,6 +39,7 @@ class Connection:
         self.subscribed = asyncio.Event()
         self.outgoing: asyncio.Queue[Packet | str] | None = None
         """Besides packets it takes the orders "subscribe" and "close"."""
+        self.client: Client | None = None
         self.task: asyncio.Task[None] | None = None
         self.closed = False
 
@@ -53,6 +54,7 @@ class Connection:
     async def close(self, *last: Packet) -> None:
         if self.task is None:
             return
+        self.client = None
         if self.outgoing is not None:
             for packet in last:
                 self.outgoing.put_nowait(packet)
@@ -61,7 +63,9 @@ class Connection:
         await end(self.task)
 
     def publish(self, topic: str, payload: bytes, retain: bool = False) -> None:
-        if self.outgoing is not None:
+        if self.client and self.subscribed.is_set():  # nothing waits in the queue then
+            self.client.send(topic, payload, retain)
+        elif self.outgoing is not None:
             self.outgoing.put_nowait((topic, payload, retain))
 
     async def subscribe(self, filters: Sequence[str]) -> None:
@@ -106,7 +110,7 @@ class Connection:
             await anext(client.messages)  # no message ever gets there, but the end of the connection raises
 
         outgoing: asyncio.Queue[Packet | str] = asyncio.Queue()
-        self.outgoing, lost = outgoing, Alarm()
+        self.outgoing, self.client, lost = outgoing, client, Alarm()
         outgoing.put_nowait("subscribe")
         client.go_direct(self._arrive)
         self.on_connect()
@@ -114,6 +118,7 @@ class Connection:
         try:
             await lost.guard(send())
         finally:
+            self.client = None
             await end(noticing)
         self.outgoing, self.closed = None, True
 
