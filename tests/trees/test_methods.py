@@ -141,7 +141,8 @@ def test_priced_on_repetita(shared, verify, full):
         folder = shared / "samples" / "repetita"
         scenario = tollnet.load(folder / f"{name}.graph", demands=folder / f"{name}.0000.demands")
         figures = verify(tollnet.build_trees(scenario, "priced"))
-        assert 0.88 <= figures["tree_bound"] <= figures["max_utilisation"] <= 0.96
+        assert 0.88 <= figures["tree_bound"] <= figures["max_utilisation"] + 1e-9  # they can meet, but for rounding
+        assert figures["max_utilisation"] <= 0.96
         tops.append(figures["max_utilisation"])
     assert sum(tops) / len(tops) <= 0.918
 
