@@ -5,6 +5,7 @@ import os
 
 import pytest
 
+import tollnet
 from networks import CASES
 from tollnet.model.result import dump_json
 
@@ -46,6 +47,24 @@ def test_a_path_that_cannot_be_used(cli, tmp_path, command, name, cause):
     (tmp_path / "dangling").symlink_to("nowhere")
     done = cli(*command, f"{tmp_path}/{name}")
     assert done.status == 2 and cause in done.err
+
+
+@pytest.mark.parametrize("command", ["solve", "trees", "run", "up", "coordinator", "failures", "compose", "export"])
+def test_an_empty_name_is_not_the_current_folder(cli, tmp_path, monkeypatch, command):
+    """As in a script's --out "$UNSET"."""
+    tollnet.build_trees(KNAPSACK, out=tmp_path / "plan")
+    monkeypatch.chdir(tmp_path)
+    done = cli(command, "plan" if command == "export" else KNAPSACK, "--out", "")
+    assert done.status == 2 and "--out: the name is empty" in done.err
+    assert os.listdir() == ["plan"]
+
+
+@pytest.mark.parametrize(("out", "cause"), [("", "empty"), (True, "expected a folder"), (__file__, "not a folder")])
+@pytest.mark.parametrize("function", ["solve", "build_trees", "find_paths", "design", "failures", "run", "coordinator"])
+def test_python_refuses_a_bad_folder_before_the_work(function, out, cause):
+    source = [tollnet.load(KNAPSACK).nodes[0].id] if function == "find_paths" else []
+    with pytest.raises(tollnet.InputError, match=cause):
+        getattr(tollnet, function)(KNAPSACK, *source, out=out)
 
 
 def test_output_goes_through_a_link_and_adds_to_an_open_file(cli, tmp_path):

@@ -76,8 +76,7 @@ def simulate(
     options = {name: value for name, value in locals().items() if name not in ("scenario", "progress", "out")}
     given = check_options(options)
     scenario = load_scenario(scenario, Options(), needs_traffic=False)
-    if out is not None:
-        require_folder(Path(out))
+    require_folder(out)
 
     from tollnet.admission.blocking import fewest_requests
     from tollnet.admission.sense import check_delay_bounds, check_requests, checked_best_effort

@@ -49,8 +49,7 @@ def design(
         raise InputError("--effort", f"{effort:g} is over the limit of {MAX_EFFORT:,}")
     if not isinstance(confluent, bool):
         raise InputError("confluent", f"expected True or False, found {units.describe(confluent)}")
-    if out is not None:
-        require_folder(Path(out))
+    require_folder(out)
     scenario = load(scenario)
     started = time.perf_counter()
     problem = Problem.of(scenario, confluent=confluent or method == "lp")

@@ -36,8 +36,7 @@ def failures(
     `progress` then the share of the failures that is done.
     """
     kinds, seed = _kinds(only), option("seed", seed, seed_number) or 0
-    if out is not None:
-        require_folder(Path(out))
+    require_folder(out)
     scenario = load(scenario)
     began, failing = time.perf_counter(), elements(scenario, kinds)
     if not failing:

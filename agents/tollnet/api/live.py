@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from tollnet.model.errors import NoAnswer, require_choice
+from tollnet.model.files import require_folder
 from tollnet.model.result import Result
 from tollnet.runtime.address import Address, parse_address
 from tollnet.runtime.alarm import Alarm
@@ -34,6 +35,7 @@ class Live(Service):
 
     def status(self, *, wait: bool = False, timeout: float = 300.0, out: str | Path | None = None) -> Status:
         """With `wait`, not before every change so far is settled. `out` gets the result."""
+        require_folder(out)
         summary, result = self._do(lambda: status(self._line, timeout if wait else None))
         if out is not None:
             from tollnet.api.saving import saved

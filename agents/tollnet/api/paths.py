@@ -14,6 +14,7 @@ from tollnet.formats.loading import Source, load_scenario
 from tollnet.formats.options import Options, option, seed_number, whole
 from tollnet.model import units
 from tollnet.model.errors import InputError, require_choice, unknown, warn
+from tollnet.model.files import require_folder
 from tollnet.model.parse import parse_scenario
 from tollnet.model.result import Result
 from tollnet.model.scenario import Scenario, tidy
@@ -61,6 +62,7 @@ def find_paths(
     bound = option("max_delay", None if max_delay == math.inf else _plain(max_delay), units.delay)
     max_hops, seed = option("max_hops", max_hops, whole(0, 10**9)), option("seed", seed, seed_number)
     max_labels = option("max_labels", max_labels, whole(1, 1 << 28)) or MAX_LABELS
+    require_folder(out)
     groups = sorted(set(_names(exclude)))
     names: dict[Hashable, str] = {}
     edges = None

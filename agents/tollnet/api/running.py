@@ -13,6 +13,7 @@ from tollnet.api.running_options import broker_at, comparing_of, hosting_of, net
 from tollnet.api.saving import saved
 from tollnet.api.scenarios import Source, load
 from tollnet.model.errors import InputError
+from tollnet.model.files import require_folder
 from tollnet.model.result import Result
 from tollnet.protocol.collector import Gathered
 from tollnet.protocol.site import sites
@@ -148,6 +149,7 @@ def coordinator(
     given, address = load(scenario), parse_address(broker, password_file, ca_file)
     comparing, topic, service = comparing_of(compare, time_limit), network_of(network, given.name), Service()
     served = page_address(page)
+    require_folder(out)
 
     async def main(ready: Callable[[], None]) -> Result:
         alarm, watch, service.url = Alarm(), Watch(given, topic, on_round), str(address)

@@ -43,8 +43,7 @@ def hosting_of(
         require_choice(option, getattr(options, option), choices)
     loss, latency = _within("loss", loss, MOST_LOSS), _within("latency", latency, MOST_LATENCY)
     wait = _within("wait", wait, MOST_WAIT)
-    if out is not None:
-        require_folder(Path(out))
+    require_folder(out)
     if options.method in ONE_BY_ONE:
         check_requests(scenario)
         checked_best_effort(scenario.name, Network.of(scenario), Study(policy))

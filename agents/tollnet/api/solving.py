@@ -38,8 +38,7 @@ def solve(
     require_choice("method", method, (*METHODS, "ld1", "ld2"))
     require_choice("schedule", schedule, ("adaptive", "paper"))
     time_limit, seed = required("time_limit", time_limit, units.number), required("seed", seed, seed_number)
-    if out is not None:
-        require_folder(Path(out))
+    require_folder(out)
     scenario = load(scenario)
     warn_ignored(scenario, method, PLACEMENT_IGNORES)
     began, net, history = time.perf_counter(), Network.of(scenario), History()

@@ -43,8 +43,7 @@ def build_trees(
     require_choice("method", method, METHODS)
     seed = option("seed", seed, seed_number) or 0
     time_limit = math.inf if time_limit is None else option("time_limit", time_limit, units.number)
-    if out is not None:
-        require_folder(Path(out))
+    require_folder(out)
     scenario = load(scenario)
     require_size(scenario)
     warn_ignored(scenario, method, _IGNORED)
@@ -87,7 +86,7 @@ def export(
         raise InputError("out", "name the folder to write to")
     if result.parts.get("trees") is None:
         raise InputError(source, "the result has no forwarding trees; make them with `tollnet trees` or `tollnet run`")
-    require_folder(Path(out))
+    require_folder(out)
     require_size(result.scenario)
     net, plan = Network.of(result.scenario), AddressPlan.of(result.scenario, prefix)
     try:

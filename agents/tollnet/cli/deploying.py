@@ -1,7 +1,6 @@
 """`tollnet compose`."""
 
 import shlex
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -15,7 +14,7 @@ from tollnet.model.scenario import Scenario
 @reads_scenario(needs_traffic=False)
 def compose(
     scenario: Scenario,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.")],
+    out: Annotated[str, typer.Option(metavar="DIR", help="The folder to write.")],
     routers_per_container: Annotated[
         int, typer.Option(min=1, metavar="N", help="More than one, so that a large network fits in memory.")
     ] = 1,
@@ -36,4 +35,4 @@ def compose(
         scenario, out, routers_per_container=routers_per_container, method=method, schedule=schedule, trees=trees,
         policy=policy, compare=compare, time_limit=time_limit, loss=loss, latency=latency, seed=seed,
     )  # fmt: skip
-    print(f"Wrote {file}. To start the network:\n  cd {shlex.quote(str(out))} && docker-compose up --build")
+    print(f"Wrote {file}. To start the network:\n  cd {shlex.quote(out)} && docker-compose up --build")

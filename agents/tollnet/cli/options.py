@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
@@ -13,9 +12,8 @@ from tollnet.model.files import require_folder
 from tollnet.model.result import Result, dump_json
 
 
-def _writable(folder: Path | None) -> Path | None:
-    if folder is not None:
-        require_folder(folder)
+def _writable(folder: str | None) -> str | None:
+    require_folder(folder)
     return folder
 
 
@@ -24,7 +22,7 @@ def finite(parameter: typer.CallbackParam, value: float | None) -> float | None:
     return option(parameter.opts[0].removeprefix("--"), value, units.number)
 
 
-Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", callback=_writable, help="Store the result here.")]
+Out = Annotated[str | None, typer.Option("--out", metavar="DIR", callback=_writable, help="Store the result here.")]
 Seed = Annotated[int, typer.Option("--seed", min=0, max=2**63 - 1, metavar="N", help="Seed of every random choice.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result alone, as JSON.")]
 TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="S", callback=finite, help="Seconds for the MILP.")]
@@ -33,7 +31,7 @@ Schedule = Annotated[
 ]
 
 
-def emit(result: Result, show: Callable[[Result], None], *, as_json: bool, out: Path | None) -> None:
+def emit(result: Result, show: Callable[[Result], None], *, as_json: bool, out: str | None) -> None:
     if as_json:
         sys.stdout.write(dump_json(result.to_dict()))
     else:

@@ -53,7 +53,7 @@ def run(
     """The main job: routers place LSPs and build trees over MQTT, and a coordinator compares."""
     from tollnet.api import running
 
-    out = out or Path("results", safe_name(scenario.name))
+    out = out or f"results/{safe_name(scenario.name)}"
     with ProgressLine() as line:
 
         def settled(result: Result) -> None:
@@ -179,11 +179,11 @@ def broker(
     _until_stopped(running.broker(port), "The broker listens", ProgressLine())
 
 
-def _live_folder(out: Path | None, network: str) -> Path:
-    return out or Path("results", f"{safe_name(network)}-live")
+def _live_folder(out: str | None, network: str) -> str:
+    return out or f"results/{safe_name(network)}-live"
 
 
-def _show(result: Result, line: ProgressLine, as_json: bool, out: Path | None) -> None:
+def _show(result: Result, line: ProgressLine, as_json: bool, out: str) -> None:
     line.clear()
     line.phases.clear()
     emit(result, show_outcome, as_json=as_json, out=out)

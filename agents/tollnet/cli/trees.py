@@ -36,7 +36,7 @@ def export(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A stored result that has forwarding trees.")],
     to: Annotated[Literal["linux", "frr"], typer.Option(help="Files for ip -batch, or FRR static routes.")] = "linux",
     out: Annotated[
-        Path | None, typer.Option("--out", "-o", metavar="FOLDER", help="Write here, not to DIR/linux or DIR/frr.")
+        str | None, typer.Option("--out", "-o", metavar="FOLDER", help="Write here, not to DIR/linux or DIR/frr.")
     ] = None,
     prefix: Annotated[str, typer.Option(metavar="NETWORK", help="Take the addresses from here.")] = "10.0.0.0/8",
     dscp: Annotated[

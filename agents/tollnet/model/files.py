@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from tollnet.model.errors import InputError
+from tollnet.model.units import describe
 
 _LONGEST_NAME = 255
 _DEVICES = {"con", "prn", "aux", "nul", *(f"{port}{n}" for port in ("com", "lpt") for n in range(10))}
@@ -56,9 +57,16 @@ def write_whole(path: Path, content: str | bytes, *, durable: bool = False, mode
         raise InputError(path, f"cannot write: {error.strerror}") from None
 
 
-def require_folder(path: Path) -> None:
-    """Refuse, before the work starts, a folder that cannot be made or written."""
-    nearest = next(folder for folder in (path, *path.absolute().parents) if os.path.lexists(folder))
+def require_folder(folder: str | Path | None) -> None:
+    """Refuse, before the work starts, a folder that cannot be made or written. None asks for no folder."""
+    if folder is None:
+        return
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError("out", f"expected a folder, found {describe(folder)}")
+    if folder == "":  # as from an unset variable; Path would make it the current folder
+        raise InputError("--out", "the name is empty; the current folder is '.'")
+    path = Path(folder)
+    nearest = next(above for above in (path, *path.absolute().parents) if os.path.lexists(above))
     if any(len(os.fsencode(part)) > _LONGEST_NAME for part in path.parts):
         raise InputError(path, f"cannot write: a name is over {_LONGEST_NAME} bytes long")
     if not os.path.isdir(nearest):
