@@ -24,6 +24,7 @@ def test_report_writes_again_what_out_wrote(cli, tmp_path):
     assert cli("report", tmp_path / "result.json", "-o", tmp_path / "new" / "a.html").status == 0
     assert (tmp_path / "new" / "a.html").read_bytes() == page
     assert tollnet.write_report(result, tmp_path / "new").read_bytes() == page
+    assert cli("report", tmp_path, "-o", "").status == 2
 
 
 def test_a_report_that_cannot_be_written_does_not_lose_the_result(tmp_path):

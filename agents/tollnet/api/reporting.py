@@ -26,7 +26,7 @@ def write_report(result: Result | str | Path, output: str | Path | None = None) 
             raise InputError(folder, "the folder is incomplete: result.json has no part to show")
     elif not isinstance(result, Result):
         raise InputError("result", f"expected a Result or a folder, found {units.describe(result)}")
-    if not isinstance(output, str | Path | None):
+    if output == "" or not isinstance(output, str | Path | None):
         raise InputError("output", f"expected a file or a folder, found {units.describe(output)}")
     path = folder if output is None else Path(output)
     if path.is_dir() or str(output).endswith("/"):

@@ -1,6 +1,5 @@
 """The options that say how to reach a live network."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -24,7 +23,7 @@ Network = Annotated[
     ),
 ]
 PasswordFile = Annotated[
-    Path | None,
+    str | None,
     typer.Option(
         "--password-file",
         metavar="PATH",
@@ -33,6 +32,6 @@ PasswordFile = Annotated[
     ),
 ]
 CaFile = Annotated[
-    Path | None,
+    str | None,
     typer.Option("--ca-file", metavar="FILE", help="For mqtts://. Else TOLLNET_CA_FILE.", rich_help_panel=_PANEL),
 ]
